@@ -1,0 +1,79 @@
+"""The ``tardis`` command: find the subcommand, and turn errors into a line and an exit status."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import TardisError
+from . import terminal
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+# Command → "module:attribute" in this package, in the order of --help.
+_COMMANDS = {
+    "demo": "demo:demo",
+    "solve": "questions:solve",
+    "verify": "questions:verify",
+    "reach": "questions:reach",
+    "path": "questions:path",
+    "windows": "questions:windows",
+    "report": "report:report",
+    "info": "paper:info",
+    "maxmin": "paper:maxmin",
+    "import": "store:import_",
+    "query": "store:query",
+    "clear": "store:clear",
+    "db": "server:db",
+    "jobs": "jobs:jobs",
+    "worker": "jobs:worker",
+}
+
+
+class _Tardis(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        if name not in _COMMANDS:
+            return None
+        module, attribute = _COMMANDS[name].split(":")
+        found: click.Command = getattr(import_module(f"{__package__}.{module}"), attribute)
+        return found
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with terminal.attached():
+                return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except TardisError as error:
+            terminal.say(f"Error: {error}", error=True)
+        except OSError as error:
+            where = f": {error.filename}" if error.filename else ""
+            terminal.say(f"Error: {error.strerror or error}{where}.", error=True)
+        except MemoryError:
+            terminal.say("Error: Out of memory. Narrow the window, or use a larger machine.", error=True)
+        except KeyboardInterrupt:
+            terminal.say("Stopped.", error=True)
+            os._exit(INTERRUPTED)  # without waiting for threads that are inside compiled code
+        ctx.exit(BAD_INPUT)
+
+
+@click.group(
+    cls=_Tardis,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="\b\nExample:\n  tardis demo\n  tardis solve contacts.csv",
+)
+@click.version_option(__version__)
+def tardis() -> None:
+    """Find the fewest introductions that could explain an outbreak, from contacts in Neo4j or a file."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    tardis(prog_name="tardis")

@@ -1,0 +1,131 @@
+"""Everything that is printed. Answers go to standard output; notes, progress and errors to standard error."""
+
+import json
+import logging
+import re
+import sys
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from .. import progress
+from ..errors import TardisWarning
+from ..results.base import shown
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.progress import Progress
+
+ROWS = 20
+"""How many rows of a result's table are printed."""
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def inert(text: str) -> str:
+    r"""Text with its control characters spelt out, so that a terminal shows them instead of obeying them.
+
+    >>> print(inert("a\x1b[2Jb"))
+    a\x1b[2Jb
+    """
+    return _CONTROLS.sub(lambda found: found.group().encode("unicode_escape").decode(), text)
+
+
+def say(text: str = "", *, error: bool = False) -> None:
+    """Print lines of plain text."""
+    print("\n".join(map(inert, text.split("\n"))), file=sys.stderr if error else sys.stdout, flush=True)
+
+
+def print_json(value: Any) -> None:
+    """Print one JSON value, with times in ISO form."""
+    print(
+        json.dumps(value, default=lambda item: item.isoformat() if hasattr(item, "isoformat") else str(item))
+    )
+
+
+def print_table(columns: Mapping[str, Sequence[Any]], most: int | None = ROWS) -> None:
+    """Print a table given by column, or its first ``most`` rows."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    total = max(map(len, columns.values()), default=0)
+    if not total:
+        return
+    heads = [
+        Column(
+            Text(inert(name)), justify="right" if type(cells[0]) in (int, float) else "left", overflow="fold"
+        )
+        for name, cells in columns.items()
+    ]
+    table = Table(*heads, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for row in zip(*(cells[:most] for cells in columns.values()), strict=True):
+        table.add_row(*(Text(inert(shown(cell))) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 10_000).print(table)
+    if most is not None and total > most:
+        say(f"… and {total - most:,} more rows. -o FILE saves them all.")
+
+
+@cache
+def _errors() -> "Console":
+    from rich.console import Console
+
+    return Console(stderr=True)
+
+
+@cache
+def _bars() -> "Progress":
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+    )
+    return Progress(*columns, console=_errors(), transient=True, redirect_stdout=False)
+
+
+@contextmanager
+def _bar(description: str, total: int | None) -> Iterator[progress.Advance]:
+    bars = _bars()
+    task = bars.add_task(inert(description), total=total)
+    bars.start()
+    try:
+        yield lambda amount: bars.advance(task, amount)
+    finally:
+        bars.remove_task(task)
+        if not bars.tasks:
+            bars.stop()
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), error=True)
+
+
+@contextmanager
+def attached() -> Iterator[None]:
+    """While a command runs, print the library's notes, warnings and, on a terminal, progress."""
+    handler, said = _Notes(), set()
+
+    def show(message: Any, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            say(f"Warning: {message}", error=True)
+
+    progress.log.addHandler(handler)
+    progress.log.setLevel(logging.INFO)
+    if sys.stderr.isatty():
+        progress.show_with(_bar)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", TardisWarning)
+            warnings.showwarning = show
+            yield
+    finally:
+        progress.log.removeHandler(handler)

@@ -1,0 +1,80 @@
+"""From the options that name nodes, properties and contacts to arrays that line up with the graph."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..analysis.conditions import Condition, Label, is_blank, parse_selector
+from ..analysis.engine import Nodes, PerNode
+from ..errors import InputError, some, suggestion
+from .temporal import Column, TemporalGraph
+
+
+def positions(graph: TemporalGraph, ids: Iterable[Any], name: str) -> np.ndarray:
+    """Where the ``ids`` given for the option ``name`` are in the graph. Unknown ones are an error."""
+    found = [(node, graph._find(node)) for node in ids]
+    if unknown := [node for node, position in found if position is None]:
+        hint = f" Its ids look like {some(graph.ids, 3)}." if graph.ids else ""
+        raise InputError(
+            f"{name} names {some(unknown)}, which the graph does not have.{hint} "
+            "Check the spelling; a node with no contact can be added with --nodes."
+        )
+    return np.array([position for _, position in found], np.int64)
+
+
+def _column(columns: Mapping[str, Column], key: str, name: str, kind: str) -> Column:
+    if key in columns:
+        return columns[key]
+    alike = [known for known in columns if known.strip().casefold() == key.strip().casefold()]
+    if len(alike) == 1:
+        return columns[alike[0]]
+    known = f" There are: {some(list(columns), 10)}." if columns else ""
+    way_out = " With a file, node properties come from --nodes FILE." * (
+        kind.startswith("node") and not columns
+    )
+    raise InputError(
+        f"{name} needs the {kind} {key!r}, and there is none.{suggestion(key, columns)}{known}{way_out}"
+    )
+
+
+def _matching(condition: Condition, cells: Column) -> np.ndarray:
+    """Test each distinct value once."""
+    if isinstance(cells, np.ndarray) and cells.dtype != object:
+        distinct, which = np.unique(cells, return_inverse=True)
+        return np.array([condition.matches(value) for value in distinct.tolist()], bool)[which]
+    cells = list(cells)
+    try:
+        verdicts = {value: condition.matches(value) for value in dict.fromkeys(cells)}
+    except TypeError:
+        raise InputError(f"{condition} cannot be applied: {condition.name!r} holds lists.") from None
+    return np.fromiter(map(verdicts.__getitem__, cells), bool, len(cells))
+
+
+def matching_contacts(graph: TemporalGraph, condition: Condition) -> np.ndarray:
+    """The mask of rows that pass one ``--where``."""
+    return _matching(
+        condition, _column(graph.contact_properties, condition.name, "--where", "contact property")
+    )
+
+
+def selected(graph: TemporalGraph, selector: Nodes, name: str) -> np.ndarray:
+    """The mask of nodes named by ids, ``property=value`` or ``:Label``."""
+    parsed = parse_selector(selector)
+    if isinstance(parsed, Label):
+        return np.array(_column(graph.node_labels, parsed.name, name, "node label"), bool)
+    if isinstance(parsed, Condition):
+        return _matching(parsed, _column(graph.node_properties, parsed.name, name, "node property"))
+    mask = np.zeros(len(graph), bool)
+    mask[positions(graph, parsed, name)] = True
+    return mask
+
+
+def per_node(graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray) -> dict[int, Any]:
+    """The values of a property or a mapping, by position, for those ``wanted`` nodes that have one."""
+    cells: Iterable[tuple[int, Any]]
+    if isinstance(given, str):
+        cells = enumerate(_column(graph.node_properties, given, name, "node property"))
+    else:
+        cells = zip(positions(graph, given, name).tolist(), given.values(), strict=True)
+    return {node: value for node, value in cells if wanted[node] and not is_blank(value)}

@@ -1,0 +1,1 @@
+"""What the analyses return. Results are frozen, and turn into JSON values, tables and notebook cells."""

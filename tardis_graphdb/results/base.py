@@ -1,0 +1,84 @@
+"""What every result can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from datetime import date
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_NOTEBOOK_ROWS = 15
+
+
+class Result(ABC):
+    """An answer in three forms: plain sentences, a JSON value and a table."""
+
+    @abstractmethod
+    def summary(self) -> str:
+        """The answer in a few plain lines."""
+
+    @abstractmethod
+    def to_json(self) -> Any:
+        """What ``--json`` prints, as dicts and lists. Ids and times keep their own types."""
+
+    @abstractmethod
+    def _columns(self) -> Mapping[str, list[Any]]:
+        """The table, by column."""
+
+    def _preview(self) -> Mapping[str, list[Any]]:
+        """The table that a terminal or a notebook shows under the summary."""
+        return self._columns()
+
+    def to_table(self) -> "pl.DataFrame":
+        """The answer as a polars frame, which ``-o`` saves. For pandas, add ``.to_pandas()``."""
+        import polars as pl
+
+        return pl.DataFrame([_series(name, cells) for name, cells in self._columns().items()])
+
+    def _repr_html_(self) -> str:
+        columns = self._preview()
+        rows = list(zip(*(cells[: _NOTEBOOK_ROWS + 1] for cells in columns.values()), strict=True))
+        if len(rows) > _NOTEBOOK_ROWS:
+            rows[-1] = ("…",) * len(columns)
+        head = "".join(f"<th>{escape(name)}</th>" for name in columns)
+        body = "".join(
+            "<tr>" + "".join(f"<td>{escape(shown(c))}</td>" for c in row) + "</tr>" for row in rows
+        )
+        lines = "<br>".join(escape(line) for line in self.summary().splitlines())
+        return f"<p>{lines}</p><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _series(name: str, cells: list[Any]) -> "pl.Series":
+    """A typed column, or text where the cells have mixed or unusual types, as ids may."""
+    import polars as pl
+
+    kinds = {type(item) for cell in cells for item in (cell if type(cell) is list else (cell,))} - {
+        type(None)
+    }
+    if len(kinds) <= 1 and all(issubclass(kind, int | float | str | date) for kind in kinds):
+        if kinds or any(cell is not None for cell in cells):
+            return pl.Series(name, cells)
+    elif any(type(cell) is list for cell in cells):
+        return pl.Series(name, [cell and [str(item) for item in cell] for cell in cells], pl.List(pl.String))
+    return pl.Series(name, [None if cell is None else str(cell) for cell in cells], pl.String)
+
+
+def records(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    """A table by row."""
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def shown(cell: Any, most: int = 8) -> str:
+    """A cell as a person reads it.
+
+    >>> shown(None), shown(True), shown(["a", "b", "c"], most=2)
+    ('', 'yes', 'a, b and 1 more')
+    """
+    if isinstance(cell, list):
+        more = f" and {len(cell) - most:,} more" if len(cell) > most else ""
+        return ", ".join(shown(item) for item in cell[:most]) + more
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return "" if cell is None else str(cell)
