@@ -30,7 +30,7 @@ def is_blank(value: Any) -> bool:
     """Whether a value stands for nothing: None, NaN, empty text or ``NA``."""
     if isinstance(value, str):
         return value.strip() in ("", "NA")
-    return value is None or (value == value) is not True and str(value) in ("nan", "NaN", "NaT", "<NA>")
+    return value is None or ((value == value) is not True and str(value) in ("nan", "NaN", "NaT", "<NA>"))
 
 
 def as_number(value: Any) -> Decimal | None:
