@@ -1,0 +1,1 @@
+"""The algorithms of Kutner and Larios-Jones, *Temporal Reachability Dominating Sets*, on arrays."""
