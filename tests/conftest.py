@@ -9,6 +9,8 @@ from click.testing import CliRunner
 
 from tardis_graphdb.cli.main import tardis as command_line
 
+pytest_plugins = ["tests.neo4j_fixtures"]
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _no_server_of_the_users(tmp_path_factory):

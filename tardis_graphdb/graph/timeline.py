@@ -42,6 +42,9 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.start)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"cache": {}}  # another machine rebuilds indexes faster than it receives them
+
 
 def build(
     n: int,

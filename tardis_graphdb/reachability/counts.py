@@ -1,0 +1,70 @@
+"""How many sources reach each node, without ever holding the pairs."""
+
+import numpy as np
+
+from .. import memory
+from ..graph.problem import Course
+from ..progress import task
+from ..workers import Workers
+from .blocks import BITS, WORDS, Sweep, count_blocks
+from .components import components
+from .program import program, programmable
+from .search import batches
+
+_FEW = 8  # up to this many searches cost less than making a program
+_OPERATIONS_A_TASK = 20_000_000
+_SEARCHES_A_TASK = 64
+_WORK = "Counting who reaches whom"
+
+
+def reached_by(course: Course, sources: np.ndarray, counted: np.ndarray, workers: Workers) -> np.ndarray:
+    """For each node in the mask ``counted``, how many of the mask ``sources`` reach it. Others get zero."""
+    origins, nodes = np.flatnonzero(sources), np.flatnonzero(counted)
+    totals = np.zeros(course.timeline.n, np.int64)
+    if programmable(course) and min(len(origins), len(nodes)) > _FEW:
+        totals[nodes] = _by_sweeps(course, origins, nodes, workers)
+        return totals
+    forward = len(origins) <= len(nodes)
+    shared = (course, counted, True) if forward else (course.reversed(), sources, False)
+    starts = origins if forward else nodes
+    pieces = [starts[i : i + _SEARCHES_A_TASK] for i in range(0, len(starts), _SEARCHES_A_TASK)]
+    with task(_WORK, len(pieces)) as advance:
+        for where, counts in workers.map(_by_searches, shared, pieces):
+            totals[where] += counts
+            advance(1)
+    return totals
+
+
+def _by_searches(shared: tuple[Course, np.ndarray, bool], starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    course, wanted, forward = shared
+    found = (sets for _, _, sets in batches(course, starts, wanted))
+    if not forward:
+        return starts, np.concatenate([sets.sizes for sets in found])
+    counts = sum((np.bincount(sets.items, minlength=len(wanted)) for sets in found), np.zeros(len(wanted), int))
+    return np.flatnonzero(counts), counts[counts > 0]
+
+
+def _by_sweeps(course: Course, origins: np.ndarray, nodes: np.ndarray, workers: Workers) -> np.ndarray:
+    """Components never meet, so each uses the same bits. Late sources go together, and skip early contacts."""
+    timeline = course.timeline
+    memory.require(
+        24 * len(timeline) + (8 * WORDS + 12) * timeline.n * workers.threads, _WORK, "Use fewer --threads."
+    )
+    sweep = Sweep(program(timeline), nodes)
+    component = components(timeline)[origins]
+    order = np.lexsort((sweep.program.first[origins], component))
+    origins, component = origins[order], component[order]
+    rank = np.arange(len(origins)) - np.searchsorted(component, component)
+    order = np.argsort(rank // BITS, kind="stable")
+    cuts = np.cumsum(np.bincount(rank // BITS))[:-1]
+    blocks = list(zip(np.split(origins[order], cuts), np.split(rank[order] % BITS, cuts), strict=True))
+
+    most = _OPERATIONS_A_TASK // (len(sweep.program.operations) + timeline.n)
+    size = max(1, min(most, len(blocks) // (4 * workers.threads)))
+    pieces = [blocks[i : i + size] for i in range(0, len(blocks), size)]
+    totals = np.zeros(len(nodes), np.int64)
+    with task(_WORK, len(pieces)) as advance:
+        for counts in workers.map(count_blocks, sweep, pieces):
+            totals += counts
+            advance(1)
+    return totals

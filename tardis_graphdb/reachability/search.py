@@ -1,0 +1,142 @@
+"""Sparse searches: their cost follows what they reach, not the size of the graph."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import memory
+from ..graph.axis import FOREVER
+from ..graph.problem import Course
+from ..sets import Sets
+from . import search_kernel as k
+from .adjacency import adjacency
+
+_NONE = np.empty(0, np.int64)
+_SLICE = 30_000_000  # work between two looks at Ctrl-C: about a tenth of a second
+
+
+class _Scratch:
+    """The arrays that searches work in. They are kept, because clearing them would cost more than a search."""
+
+    def __init__(self, vertices: int) -> None:
+        self.stamp = 2
+        self.state = np.zeros((vertices, k.STATE_COLUMNS), np.int64)
+        self.found, self.found_spell = np.empty((2, vertices + (1 << 18)), np.int32)
+        self.make_room(1 << 12)
+
+    def make_room(self, spells: int) -> None:
+        memory.require(
+            8 * k.SPELL_COLUMNS * spells if spells < 2**31 else float("inf"),
+            "Following every exposure",
+            "With --infectious on long intervals, a coarser --resolution needs far less.",
+        )
+        self.spells = np.empty((spells, k.SPELL_COLUMNS), np.int64)
+        self.heap = np.empty((spells, k.HEAP_COLUMNS), np.int64)
+
+    def run(
+        self, course: Course, sources: np.ndarray, together: int, wanted: np.ndarray, limit: int, effort: int
+    ) -> tuple[np.ndarray, int]:
+        """The sizes of at least one search, and the work spent."""
+        timeline = course.timeline
+        limits = (_NONE if times is None else times for times in (course.earliest, course.deadline))
+        given = *adjacency(timeline), timeline.n, timeline.wait, timeline.span, *limits, wanted
+        sources = np.ascontiguousarray(sources, np.int32)
+        sizes = np.empty(len(sources) // together if together else 1, np.int64)
+        if together > len(self.spells):
+            self.make_room(4 * together)
+        while True:
+            stamp, self.stamp = self.stamp, self.stamp + 2 * len(sizes)
+            arrays = self.state, self.spells, self.heap, self.found, self.found_spell, sizes
+            done, work = k.search(*given, sources, together, limit, effort, stamp, *arrays)
+            if sizes[done - 1] != k.NO_ROOM:
+                return sizes[:done], work
+            self.make_room(max(4 * len(self.spells), min(2 * len(self.state), 1 << 24)))
+
+
+@contextmanager
+def _scratch(course: Course) -> Iterator[_Scratch]:
+    idle = course.timeline.cache.setdefault("scratch", [])
+    try:
+        scratch = idle.pop()
+    except IndexError:
+        scratch = _Scratch(course.timeline.n + course.timeline.places)
+    yield scratch
+    idle.append(scratch)
+
+
+def batches(
+    course: Course, sources: np.ndarray, wanted: np.ndarray, limit: int = FOREVER, effort: int = FOREVER
+) -> Iterator[tuple[np.ndarray, np.ndarray, Sets]]:
+    """Search from each source alone, until about ``effort`` contacts have been read.
+
+    Yield the sources that met at most ``limit`` nodes, those that met more, and for each of the first
+    the ``wanted`` nodes that it reaches.
+    """
+    with _scratch(course) as scratch:
+        while len(sources) and effort > 0:
+            sizes, work = scratch.run(course, sources, 1, wanted, limit, min(effort, _SLICE))
+            tried, sources, effort = sources[: len(sizes)], sources[len(sizes) :], effort - work
+            whole = sizes != k.GAVE_UP
+            items = scratch.found[: sizes[whole].sum()].copy()
+            yield tried[whole], tried[~whole], Sets.sized(sizes[whole], items)
+
+
+def reach_sets(course: Course, sources: np.ndarray, wanted: np.ndarray) -> Sets:
+    """For each source, the ``wanted`` nodes that it reaches."""
+    return Sets.joined([sets for _, _, sets in batches(course, sources, wanted)])
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """How sources that spread together first reach each node, in order of arrival, the sources first.
+
+    ``origin`` is the source that gets there first and ``via`` the node before, or -1 for a source. Following
+    ``via`` never leads in a cycle, and gives the node's chain if ``nested``. Times are those of the course.
+    """
+
+    nodes: np.ndarray
+    origin: np.ndarray
+    via: np.ndarray
+    arrival: np.ndarray
+    nested: bool
+    _span: int
+    _spells: np.ndarray
+    _first: np.ndarray
+
+    def chain(self, index: int) -> tuple[list[int], list[int]]:
+        """The nodes of the walk to ``nodes[index]``, from its source on, and the time of each hop."""
+        node, parent, time = self._spells[self._first[index]].tolist()
+        nodes, times = [node], []
+        while parent >= 0:
+            times.append(time)
+            node, parent, exposed = self._spells[parent].tolist()
+            nodes.append(node)
+            time = exposed if self._span == FOREVER else max(exposed, time - self._span)
+        return nodes[::-1], times[::-1]
+
+
+def trace(course: Course, sources: np.ndarray, wanted: np.ndarray) -> Trace:
+    """Follow all the sources at once, and keep the ``wanted`` nodes that they reach in time."""
+    with _scratch(course) as scratch:
+        sizes, _ = scratch.run(course, sources, len(sources), wanted, FOREVER, FOREVER)
+        nodes, first = scratch.found[: sizes[0]].copy(), scratch.found_spell[: sizes[0]].copy()
+        spells = scratch.spells[: first.max(initial=-1) + 1].copy()
+    parents = spells[:, k.PARENT]
+    root = np.where(parents < 0, np.arange(len(spells)), parents)
+    while not np.array_equal(higher := root[root], root):
+        root = higher
+    via = np.where(parents[first] < 0, -1, spells[parents[first], k.NODE])
+    span = course.timeline.span
+    nested = span == FOREVER and course.deadline is None and (course.earliest is None or len(sources) < 2)
+    return Trace(nodes, spells[root[first], k.NODE], via, spells[first, k.EXPOSED], nested, span, spells, first)
+
+
+def searched(course: Course, sources: np.ndarray) -> np.ndarray:
+    """The mask of nodes that the sources together reach in time."""
+    mask = np.zeros(course.timeline.n, bool)
+    with _scratch(course) as scratch:
+        sizes, _ = scratch.run(course, sources, len(sources), ~mask, FOREVER, FOREVER)
+        mask[scratch.found[: sizes[0]]] = True
+    return mask

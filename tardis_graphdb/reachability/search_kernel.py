@@ -1,0 +1,186 @@
+"""The one search that knows every rule: Dijkstra's algorithm over spells of being infectious.
+
+A *spell* is an interval in which a node passes on. Where a spell overlaps a contact in ``x..y``, the other
+node gets the spell ``x + wait .. y + span``. Spells leave the heap by start, so one number per node, how far
+it is covered, tells what is new about the next. Intervals are never expanded into ticks.
+
+A place gets a spell while an infectious visitor is in it, and exposes its other visitors at once. Only
+times that two visitors already cover are old there, since nobody exposes themselves.
+"""
+
+import numpy as np
+
+from ..compiled import kernel, part
+from ..graph.axis import FOREVER
+
+NODE, PARENT, EXPOSED = range(3)
+"""Columns of ``spells``. The parent is the spell of the node that passed it on, or -1 for a source."""
+_START, _MINUS_END, _TIE, _SPELL = range(4)  # columns of the heap; a tie is (source, node before)
+_STAMP, _COVERED, _LAST_START, _LAST_END, _LAST_TIE = range(5)  # columns of the state
+_COVERED_TWICE, _NEXT_VISIT = _LAST_START, _LAST_END  # the same columns, for a place
+SPELL_COLUMNS, HEAP_COLUMNS, STATE_COLUMNS = 3, 4, 5
+
+GAVE_UP, NO_ROOM = -1, -2
+_LOW = (1 << 32) - 1
+
+
+@part
+def _precedes(heap: np.ndarray, i: int, start: int, minus_end: int, tie: int) -> bool:
+    if heap[i, _START] != start:
+        return heap[i, _START] < start
+    if heap[i, _MINUS_END] != minus_end:
+        return heap[i, _MINUS_END] < minus_end
+    return heap[i, _TIE] <= tie
+
+
+@part
+def _push(heap: np.ndarray, at: int, start: int, minus_end: int, tie: int, spell: int) -> None:
+    """Put an entry into the hole ``at``, or above it."""
+    while at > 0 and not _precedes(heap, (at - 1) >> 1, start, minus_end, tie):
+        for column in range(HEAP_COLUMNS):
+            heap[at, column] = heap[(at - 1) >> 1, column]
+        at = (at - 1) >> 1
+    heap[at, _START], heap[at, _MINUS_END], heap[at, _TIE], heap[at, _SPELL] = start, minus_end, tie, spell
+
+
+@part
+def _drop_first(heap: np.ndarray, last: int) -> None:
+    at = 0
+    while 2 * at + 1 < last:
+        child, right = 2 * at + 1, 2 * at + 2
+        if right < last and not _precedes(heap, child, heap[right, 0], heap[right, 1], heap[right, 2]):
+            child = right
+        for column in range(HEAP_COLUMNS):
+            heap[at, column] = heap[child, column]
+        at = child
+    _push(heap, at, heap[last, _START], heap[last, _MINUS_END], heap[last, _TIE], heap[last, _SPELL])
+
+
+@kernel
+def search(
+    offsets: np.ndarray,
+    other: np.ndarray,
+    starts: np.ndarray,
+    ends: np.ndarray,
+    latest: np.ndarray,
+    n: int,
+    wait: int,
+    span: int,
+    earliest: np.ndarray,
+    deadline: np.ndarray,
+    wanted: np.ndarray,
+    sources: np.ndarray,
+    together: int,
+    limit: int,
+    effort: int,
+    stamp: int,
+    state: np.ndarray,
+    spells: np.ndarray,
+    heap: np.ndarray,
+    found: np.ndarray,
+    found_spell: np.ndarray,
+    sizes: np.ndarray,
+) -> tuple[int, int]:
+    """Search from each run of ``together`` sources in turn. Return the searches done and the work spent.
+
+    Each appends to ``found`` the ``wanted`` nodes that it reaches in time, with their first spells, and its
+    size goes to ``sizes``: ``GAVE_UP`` if it met more than ``limit`` nodes, or ``NO_ROOM`` if ``spells`` is
+    too short. The call ends then, or when ``effort`` is spent or ``found`` may be full. Empty ``earliest``
+    and ``deadline`` mean none. Search ``i`` marks the state with ``stamp + 2i``, and one more once reached.
+    """
+    used = work = 0
+    for index in range(len(sizes)):
+        if work >= effort or used + n > len(found):
+            return index, work
+        met, first_found = together, used
+        seen, reached = stamp + 2 * index, stamp + 2 * index + 1
+        count = pending = 0
+        for k in range(index * together, (index + 1) * together):
+            v = np.int64(sources[k])
+            leaves = earliest[v] if len(earliest) else -FOREVER
+            state[v, _STAMP], state[v, _COVERED] = reached, -FOREVER - 1
+            state[v, _LAST_START], state[v, _LAST_END], state[v, _LAST_TIE] = leaves, FOREVER, 0
+            spells[count, NODE], spells[count, PARENT], spells[count, EXPOSED] = v, -1, leaves
+            _push(heap, pending, leaves, np.int64(-FOREVER), v << 32, count)
+            if wanted[v]:
+                found[used], found_spell[used] = v, count
+                used += 1
+            count, pending = count + 1, pending + 1
+
+        while pending and met <= limit:
+            start, end, tie, spell = heap[0, _START], -heap[0, _MINUS_END], heap[0, _TIE], heap[0, _SPELL]
+            pending -= 1
+            _drop_first(heap, pending)
+            work += 16
+            v = spells[spell, NODE]
+            is_place = v >= n
+            if not is_place and state[v, _STAMP] == seen:
+                state[v, _STAMP] = reached
+                if wanted[v] and (len(deadline) == 0 or spells[spell, EXPOSED] <= deadline[v]):
+                    found[used], found_spell[used] = v, spell
+                    used += 1
+            if span < wait and not is_place and spells[spell, PARENT] >= 0:
+                continue
+
+            at, stop = offsets[v], offsets[v + 1]
+            once_is_enough = is_place and span == FOREVER
+            if once_is_enough:
+                at = state[v, _NEXT_VISIT]
+            else:
+                covered = state[v, _COVERED_TWICE if is_place else _COVERED]
+                if end <= covered:
+                    continue
+                if start <= covered:  # queue the new part, so that only the longest of its rivals is scanned
+                    _push(heap, pending, covered + 1, -end, tie, spell)
+                    pending += 1
+                    continue
+                if is_place:
+                    state[v, _COVERED_TWICE] = end if end < state[v, _COVERED] else state[v, _COVERED]
+                if end > state[v, _COVERED]:
+                    state[v, _COVERED] = end
+                high = stop
+                while at < high:
+                    middle = (at + high) >> 1
+                    if latest[middle] < start:
+                        at = middle + 1
+                    else:
+                        high = middle
+            if count + stop - at > len(spells):
+                sizes[index] = NO_ROOM
+                return index + 1, work
+
+            parent = spells[spell, PARENT] if is_place else spell
+            carrier = spells[parent, NODE]
+            tie = (tie & ~_LOW) | carrier
+            while at < stop and starts[at] <= end and met <= limit:
+                w = np.int64(other[at])
+                x = starts[at] if starts[at] > start else start
+                y = ends[at] if ends[at] < end else end
+                at, work = at + 1, work + 1
+                if x > y or w == carrier:
+                    continue
+                if state[w, _STAMP] < seen:
+                    met += 1
+                    state[w, _STAMP], state[w, _COVERED] = seen, -FOREVER
+                    state[w, _LAST_START] = FOREVER if w < n else -FOREVER
+                    state[w, _NEXT_VISIT] = offsets[w] if w >= n else 0
+                exposed = x
+                if w < n:
+                    x, y = x + wait, FOREVER if span == FOREVER else y + span
+                    last = state[w, _LAST_START]
+                    if last <= x and y <= state[w, _LAST_END] and (last < x or state[w, _LAST_TIE] <= tie):
+                        continue
+                    if y <= state[w, _COVERED]:
+                        continue
+                    state[w, _LAST_START], state[w, _LAST_END], state[w, _LAST_TIE] = x, y, tie
+                spells[count, NODE], spells[count, PARENT], spells[count, EXPOSED] = w, parent, exposed
+                _push(heap, pending, x, -y, tie, count)
+                count, pending = count + 1, pending + 1
+            if once_is_enough:
+                state[v, _NEXT_VISIT] = at
+
+        if met > limit:
+            sizes[index], used = GAVE_UP, first_found
+        else:
+            sizes[index] = used - first_found
+    return len(sizes), work

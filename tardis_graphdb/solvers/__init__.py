@@ -1,0 +1,1 @@
+"""Finding the sources. Solvers take arrays and timelines, and return positions with bounds."""

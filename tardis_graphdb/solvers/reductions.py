@@ -1,0 +1,171 @@
+"""Shrink a set cover without changing its optimum. A *row* lists the *columns* that would cover it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import kernel, part
+from ..sets import Sets
+
+_EFFORT_AN_ENTRY, _EFFORT = 100, 200_000_000  # dominance is quadratic at worst: stop, and leave the rest
+
+
+class Reduced(NamedTuple):
+    """Some optimal cover has the ``forced`` columns, and covers the ``rows`` left by the ``columns`` left.
+
+    Both are masks. ``reasons`` are the rows that forced a column. They share none with each other, nor
+    with a row that is left.
+    """
+
+    forced: np.ndarray
+    reasons: np.ndarray
+    rows: np.ndarray
+    columns: np.ndarray
+
+
+def transposed(rows: Sets, width: int) -> Sets:
+    """For each of ``width`` columns, its rows in ascending order."""
+    offsets, items = np.zeros(width + 2, np.int64), np.empty(len(rows.items), np.int32)
+    _transpose(rows.offsets, rows.items, offsets, items)
+    return Sets(offsets[:-1], items)
+
+
+def reduce(rows: Sets, costs: np.ndarray, *, every_row: bool = True) -> Reduced:
+    """Apply unit, row and column dominance until none applies. Of equal columns, the first stays.
+
+    Without ``every_row``, rows may go uncovered, so only columns are dropped.
+    """
+    height, width = len(rows), len(costs)
+    columns = transposed(rows, width)
+    rows = transposed(columns, height)
+    both = Sets.joined([Sets(rows.offsets, rows.items + np.int32(height)), columns])
+    degree = both.sizes.astype(np.int32)
+    alive, reason = np.ones(height + width, bool), np.full(height + width, -1, np.int32)
+    queue = np.argsort(degree, kind="stable").astype(np.int32)
+    price = np.concatenate([np.zeros(height, np.int64), costs])
+    effort = _EFFORT + _EFFORT_AN_ENTRY * len(rows.items)
+    lists = both.offsets, both.items, degree.copy()
+    _reduce(*lists, degree, height, price, _twins(both), every_row, effort, queue, alive.copy(), alive, reason)
+    forced = np.flatnonzero(reason >= 0)
+    return Reduced(forced - height, reason[forced], alive[:height], alive[height:])
+
+
+def _twins(sets: Sets) -> np.ndarray:
+    """For each set, the first with the same hash. It is a hint, which spares searching for equal sets."""
+    salt = np.random.default_rng(0).integers(2**63, size=len(sets), dtype=np.uint64)
+    sums = np.zeros(len(sets.items) + 1, np.uint64)
+    np.cumsum(salt[sets.items], out=sums[1:])
+    _, first, which = np.unique(np.diff(sums[sets.offsets]), return_index=True, return_inverse=True)
+    return first[which].astype(np.int32)
+
+
+@kernel
+def _transpose(offsets: np.ndarray, items: np.ndarray, cursors: np.ndarray, owners: np.ndarray) -> None:
+    for i in range(len(items)):
+        cursors[items[i] + 2] += 1
+    for i in range(1, len(cursors)):
+        cursors[i] += cursors[i - 1]
+    for row in range(len(offsets) - 1):
+        for i in range(offsets[row], offsets[row + 1]):
+            owners[cursors[items[i] + 1]] = row
+            cursors[items[i] + 1] += 1
+
+
+@part
+def _shared_prefix(items: np.ndarray, at: int, stop: int, low: int, end: int) -> int:
+    """How many of the sorted ``items[at:stop]`` are found in the sorted ``items[low:end]`` before one is not."""
+    for i in range(at, stop):
+        high = end
+        if low < end and items[low] == items[i]:
+            high = low
+        while low < high:
+            middle = (low + high) >> 1
+            if items[middle] < items[i]:
+                low = middle + 1
+            else:
+                high = middle
+        if low == end or items[low] != items[i]:
+            return i - at
+        low += 1
+    return stop - at
+
+
+@part
+def _remove(
+    x: int,
+    offsets: np.ndarray,
+    items: np.ndarray,
+    length: np.ndarray,
+    degree: np.ndarray,
+    alive: np.ndarray,
+    queue: np.ndarray,
+    queued: np.ndarray,
+    tail: int,
+) -> int:
+    alive[x] = False
+    for i in range(offsets[x], offsets[x] + length[x]):
+        y = items[i]
+        degree[y] -= 1
+        if alive[y] and not queued[y]:
+            queue[tail % len(queue)], queued[y] = y, True
+            tail += 1
+    return tail
+
+
+@kernel
+def _reduce(
+    offsets: np.ndarray,
+    items: np.ndarray,
+    length: np.ndarray,
+    degree: np.ndarray,
+    height: int,
+    price: np.ndarray,
+    twin: np.ndarray,
+    every_row: bool,
+    effort: int,
+    queue: np.ndarray,
+    queued: np.ndarray,
+    alive: np.ndarray,
+    reason: np.ndarray,
+) -> None:
+    """Rows and columns are the two sides of one graph. A vertex is looked at again when it loses a neighbour.
+
+    If the neighbours of ``x`` are all neighbours of ``y``, then a row ``y`` is covered whenever ``x`` is,
+    and a column ``x`` is no better than a ``y`` that costs no more.
+    """
+    head, tail = 0, len(queue)
+    while head < tail and effort > 0:
+        x = np.int64(queue[head % len(queue)])
+        head, queued[x] = head + 1, False
+        is_row = x < height
+        if not alive[x] or (is_row and not every_row):
+            continue
+        first, stop, pivot = offsets[x], offsets[x], -1
+        for i in range(first, first + length[x]):
+            y = np.int64(items[i])
+            if alive[y]:
+                items[stop] = y
+                stop += 1
+                if pivot < 0 or degree[y] < degree[pivot]:
+                    pivot = y
+        effort -= length[x]
+        size = length[x] = stop - first
+        if size == 0:
+            alive[x] = False
+            continue
+        forcing = is_row and size == 1
+        for i in range(offsets[pivot] - 1, offsets[pivot] + length[pivot]):
+            y = np.int64(items[i] if i >= offsets[pivot] else twin[x])
+            effort -= 1
+            if y == x or not alive[y] or degree[y] < size or price[y] > price[x]:
+                continue
+            if not is_row and y > x and degree[y] == size and price[y] == price[x]:
+                continue
+            shared = _shared_prefix(items, first, stop, offsets[y], offsets[y] + length[y])
+            effort -= 4 * shared
+            if shared == size:
+                tail = _remove(y if is_row else x, offsets, items, length, degree, alive, queue, queued, tail)
+                if not is_row:
+                    break
+        if forcing:
+            reason[pivot], alive[x], alive[pivot] = x, False, False
