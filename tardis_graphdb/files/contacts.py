@@ -1,40 +1,231 @@
 """From a table of contacts to a temporal graph."""
 
-import gzip
-import sys
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+import numpy as np
+import polars as pl
+
+from .. import memory
 from ..analysis import Analysis
-from ..errors import InputError
+from ..analysis.files import FileOptions
+from ..errors import InputError, LimitError, counted
+from ..graph.axis import TimeAxis
+from ..graph.rows import report_bad_rows
+from ..graph.selection import matching_contacts
 from ..graph.temporal import TemporalGraph
+from ..graph.zones import zone
+from ..progress import note, task, warn
+from .frames import is_frame
+from .ids import Ids, id_cells
+from .nodes import read_nodes
+from .opening import open_table
+from .properties import Property, kept_columns
+from .roles import find_roles
+from .table import Batch, Request, Table
+from .ticks import ContactTimes, time_cells
+
+_READING_OPTIONS = {*FileOptions.options(), "directed", "visits", "where", "timezone", "deadline", "earliest"}
+_BYTES_A_ROW, _BYTES_AN_END, _BYTES_A_PROPERTY, _BYTES_AN_ID = 32, 40, 12, 120
+_MOST_ROWS = 2**31 - 1
+_WAY_OUT = "Split the file by period, or use a machine with more memory."
 
 
-def read(file: Any, **options: Any) -> TemporalGraph:
-    """Read contacts from a file."""
-    return read_graph(file, Analysis.from_options(options), all_columns=True)
+def read(file_or_frame: Any, **options: Any) -> TemporalGraph:
+    """Read contacts from a file, or from a pandas or polars frame.
+
+    The options are those that read FILE on the command line, such as ``source``, ``target``, ``time``,
+    ``end``, ``nodes``, ``time_format`` and ``sheet``, and also ``directed``, ``visits``, ``where`` and
+    ``timezone``. ``nodes`` may be a frame too. ``deadline`` and ``earliest`` name columns of ``nodes`` that
+    must be read as times. Other columns become properties of the contacts and of the nodes.
+
+    Ids from a file are text. Those from a frame stay integers if both columns hold integers. What could be
+    read in two ways raises an :class:`InputError` that names the option which settles it.
+
+    >>> import polars as pl
+    >>> read(pl.DataFrame({"a": [1, 2], "b": [2, 3], "day": ["28/1/20", "2/2/20"]}), source="a", target="b")
+    <TemporalGraph: 3 nodes, 2 contacts, date times>
+    """
+    nodes = options.get("nodes")
+    analysis = Analysis.from_options(options | ({"nodes": "frame"} if is_frame(nodes) else {}))
+    if stray := [name for name in options if name not in _READING_OPTIONS]:
+        raise InputError(f"{stray[0]} does not apply to reading. Give it to the analysis, such as tg.solve.")
+    graph = _read(file_or_frame, nodes, analysis, all_columns=True)
+    if not analysis.conditions:
+        return graph
+    keep = np.logical_and.reduce([matching_contacts(graph, condition) for condition in analysis.conditions])
+    return replace(
+        graph,
+        source=graph.source[keep],
+        target=graph.target[keep],
+        start=graph.start[keep],
+        end=None if graph.end is None else graph.end[keep],
+        contact_properties={
+            name: np.asarray(cells)[keep] for name, cells in graph.contact_properties.items()
+        },
+    )
 
 
 def read_graph(file: Any, analysis: Analysis, *, all_columns: bool = False) -> TemporalGraph:
-    data = sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
-    lines = (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode().splitlines()
-    rows: list[Any] = [line.split("," if "," in lines[0] else None) for line in lines]
-    if rows[0][0] == "p":
-        nodes = [str(i + 1) for i in range(int(rows[0][2]))]
-        return TemporalGraph.from_contacts([(*row, 1) for row in rows[1:]], nodes, analysis.directed)
-    names = [] if any(cell.isdigit() for cell in rows[0]) else rows.pop(0)
-    roles = ["source", "target"] + ["time"] * (analysis.command != "maxmin")
-    roles += ["end"] * (analysis.end is not None or "end" in names)
-    given = [str(getattr(analysis, role) or role) for role in roles]
-    if not all(name in names or name.isdigit() for name in given):
-        raise InputError("Say which column is which with --source, --target and --time.")
-    at = [names.index(name) if name in names else int(name) - 1 for name in given]
-    graph = TemporalGraph.from_contacts(
-        [[row[i] for i in at] + [1] * (len(at) == 2) for row in rows],
-        directed=analysis.directed,
-        visits=analysis.visits,
-        timezone=analysis.timezone or "UTC",
+    """Read a path, ``-`` or a frame, with the properties that the analysis names, or with ``all_columns``.
+
+    ``--where`` is not applied here: its columns are supplied under the names that it uses.
+    """
+    if analysis.nodes == "-" and isinstance(file, str) and file == "-":
+        raise InputError("FILE and --nodes cannot both be standard input. Save one of them as a file.")
+    return _read(file, analysis.nodes, analysis, all_columns=all_columns)
+
+
+def _read(file: Any, nodes_file: Any, analysis: Analysis, *, all_columns: bool) -> TemporalGraph:
+    zone(analysis.timezone or "UTC")
+    given = [analysis.source, analysis.target, analysis.time, analysis.end]
+    request = Request(
+        least=2 if analysis.command == "maxmin" else 3,
+        columns=[str(column) for column in given if column is not None and "+" not in str(column)],
+        header=analysis.header,
+        delimiter=analysis.delimiter,
+        encoding=analysis.encoding,
+        sheet=analysis.sheet,
     )
-    others = {name: [row[i] for row in rows] for i, name in enumerate(names) if i not in at}
-    return replace(graph, contact_properties=others)
+    with open_table(file, request) as table, task(f"Reading {table.name}", 100) as advance:
+        rows, shown = _Rows(table, analysis, all_columns=all_columns), 0
+        for batch in table.batches(rows.wanted):
+            rows.add(batch)
+            advance(int(100 * table.done()) - shown)
+            shown = int(100 * table.done())
+    return rows.graph(nodes_file, integer_ids=is_frame(file) and rows.integer_ids)
+
+
+class _Rows:
+    """Collects the batches of a table of contacts in compact form."""
+
+    def __init__(self, table: Table, analysis: Analysis, *, all_columns: bool) -> None:
+        self.table, self.analysis, self.all_columns = table, analysis, all_columns
+        self.roles = roles = find_roles(table, analysis)
+        needed = {condition.name: table.find(condition.name, "--where") for condition in analysis.conditions}
+        others = kept_columns(table, roles.positions()) if all_columns else {}
+        self.properties = {
+            name: Property(table, position, analysis, needed=name in needed)
+            for name, position in (others | needed).items()
+        }
+        self.wanted = sorted({*roles.positions(), *others.values(), *needed.values()})
+        self.times = ContactTimes(table, roles, analysis, kept=all_columns) if roles.time else None
+        self.people = Ids()
+        self.others = Ids() if analysis.visits else self.people
+        self.sources: list[np.ndarray] = []
+        self.targets: list[np.ndarray] = []
+        self.lines = [np.empty(0, np.int64)]
+        self.count = self.bad_count = 0
+        self.bad_lines: list[int] = []
+        self.integer_ids = True
+
+    def add(self, batch: Batch) -> None:
+        roles, table = self.roles, self.table
+        ends = (roles.source, roles.target)
+        self.integer_ids &= all(batch[i].dtype.is_numeric() for i in ends)
+        cells = [id_cells(batch[i], f"Column {table.title(i)!r} of {table.name}") for i in ends]
+        self.integer_ids &= all(column.dtype.is_integer() for column in cells)
+        cells += [time_cells(batch, roles.time)] if roles.time else []
+        if any(column.has_nulls() for column in cells):
+            good = pl.select(pl.all_horizontal(column.is_not_null() for column in cells)).to_series()
+            self._set_aside(batch.lines[~good.to_numpy()])
+            batch, cells = batch.only(good), [column.filter(good) for column in cells]
+        self.sources.append(self.people.codes(cells[0]))
+        self.targets.append(self.others.codes(cells[1]))
+        if self.times:
+            self.times.add(cells[2], batch)
+        if roles.end:
+            self.lines.append(batch.lines)
+        for column in self.properties.values():
+            column.add(batch[column.position])
+        self.count += len(batch)
+        self._check_room()
+
+    def _set_aside(self, lines: np.ndarray) -> None:
+        self.bad_count += len(lines)
+        self.bad_lines = sorted(self.bad_lines + lines[:5].tolist())[:5]
+
+    def _check_room(self) -> None:
+        """Estimate the whole from the part read so far. About half of a row's bytes are held already."""
+        if self.count > _MOST_ROWS:
+            raise LimitError(f"{self.table.name} has more rows than the limit of {_MOST_ROWS:,}. Split it.")
+        each = _BYTES_A_ROW + _BYTES_AN_END * bool(self.roles.end) + _BYTES_A_PROPERTY * len(self.properties)
+        expected = self.count / (self.table.done() or 1)
+        memory.require(each * (expected - self.count / 2), f"Reading {self.table.name}", _WAY_OUT)
+
+    def graph(self, nodes_file: Any, *, integer_ids: bool) -> TemporalGraph:
+        analysis = self.analysis
+        with task("Sorting ids"):
+            start, end, axis = (
+                self.times.finish() if self.times else (np.ones(self.count, np.int64), None, TimeAxis())
+            )
+            keep: Any = slice(None)
+            if end is not None and (backward := end < start).any():
+                self._set_aside(np.concatenate(self.lines)[backward])
+                keep = ~backward
+                self.sources, self.targets = ([np.concatenate(c)[keep]] for c in (self.sources, self.targets))
+                start, end = start[keep], end[keep]
+            report_bad_rows(self.bad_count, self.bad_lines, skip=analysis.skip_bad_rows, unit=self.table.unit)
+            properties = {name: column.values()[keep] for name, column in self.properties.items()}
+        self._report(len(start))
+        chunks = self.sources + ([] if analysis.visits else self.targets)
+        if self.table.static_nodes:
+            chunks.append(self.people.codes(pl.int_range(1, self.table.static_nodes + 1, eager=True)))
+        nodes = None
+        if nodes_file is not None:
+            nodes = read_nodes(
+                nodes_file,
+                analysis,
+                self.people,
+                lambda cell: self.people.is_among(cell, chunks),
+                dated=not axis.numeric,
+                all_columns=self.all_columns,
+            )
+            chunks.append(nodes.codes)
+        with task("Sorting ids"):
+            names = self.people.sort(chunks)
+            chunks.clear()
+            places = self.others.sort(self.targets) if analysis.visits else None
+            memory.require(_BYTES_AN_ID * len(names), f"Holding {len(names):,} ids", _WAY_OUT)
+            return TemporalGraph(
+                ids=_listed(names, integer_ids),
+                places=None if places is None else _listed(places, integer_ids),
+                source=self.people.positions(self.sources),
+                target=self.others.positions(self.targets),
+                start=start,
+                end=end,
+                axis=axis,
+                directed=analysis.directed,
+                node_properties=nodes.properties(self.people, names) if nodes else {},
+                contact_properties=properties,
+            )
+
+    def _report(self, count: int) -> None:
+        table, times = self.table, self.times
+        words = (
+            ("node", "place", "start", "end") if self.analysis.visits else ("source", "target", "time", "end")
+        )
+        titles = [
+            table.title(self.roles.source),
+            table.title(self.roles.target),
+            *(times.titles if times else ()),
+        ]
+        columns = ", ".join(
+            f"{word} {repr(title) if table.header else 'column ' + title}"
+            for word, title in zip(words, titles, strict=False)
+        )
+        how = f" ({', '.join(table.remarks)})" if table.remarks else ""
+        when = f"times as {times.description}" if times else "every edge at time 1"
+        what = when if table.static_nodes is not None else f"{columns}; {when}"
+        note(f"Read {counted(count, 'row')} from {table.name}{how}: {what}.")
+        if not count and table.static_nodes is None:
+            warn(f"There are no contacts in {table.name}. Check the export that made it.")
+
+
+def _listed(names: pl.Series, integers: bool) -> list[Any]:
+    """Python ids, made a piece at a time so that Ctrl-C is heard."""
+    ids: list[Any] = []
+    for start in range(0, len(names), 1_000_000):
+        piece = names.slice(start, 1_000_000).to_list()
+        ids += map(int, piece) if integers else piece
+    return ids

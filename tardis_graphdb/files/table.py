@@ -1,0 +1,165 @@
+"""What every format is turned into: columns with or without names, and rows in batches."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from ..errors import InputError, some, suggestion
+
+BATCH_CELLS = 2_000_000
+PADDING = " \t\n\r\v\f\0\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(
+    map(chr, range(0x2000, 0x200C))
+)
+"""Spaces of every kind, and the invisible marks that exports leave around a cell."""
+BLANKS = ["", "NA"]
+MISSING_WORDS = ["n/a", "#n/a", "<na>", "nan", "nat", "null", "none", r"\n"]
+"""What other programs write for no value. They are blanks among times and numbers, but ids among ids."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some rows. A column is named by its position from 0, and ``lines`` is where a person finds each row."""
+
+    frame: pl.DataFrame
+    lines: np.ndarray
+
+    def __getitem__(self, position: int) -> pl.Series:
+        return self.frame[str(position)]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def only(self, keep: pl.Series) -> "Batch":
+        return self if keep.all() else Batch(self.frame.filter(keep), self.lines[keep.to_numpy()])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What the user said about a file, and what the caller expects of it.
+
+    ``least`` is the fewest columns that make sense, and ``columns`` are those asked for by name or number.
+    ``is_id`` marks a table of nodes, and knows the ids of the contacts.
+    """
+
+    least: int
+    columns: Sequence[str] = ()
+    header: bool | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+    is_id: Callable[[str], bool] | None = None
+
+
+@dataclass(kw_only=True)
+class Table:
+    """An open table. ``batches`` is called once, with the positions of the columns that are needed.
+
+    ``header`` is None if the columns have no names. ``remarks`` say how the file was read, and may grow
+    while it is. ``done`` gives the share that has been read, or 0 if that is unknown.
+    """
+
+    name: str
+    header: list[str] | None
+    width: int
+    first_row: list[str]
+    batches: Callable[[Sequence[int]], Iterator[Batch]]
+    remarks: list[str] = field(default_factory=list)
+    done: Callable[[], float] = lambda: 0.0
+    unit: str = "row"
+    semicolons: bool = False
+    static_nodes: int | None = None
+    """For a PACE graph: its nodes are 1 to this number, and it has no times."""
+
+    def title(self, position: int) -> str:
+        """A column's name, or its number if it has none of its own."""
+        name = self.header[position] if self.header else ""
+        return name if name and self.header and self.header.index(name) == position else str(position + 1)
+
+    def lookup(self, column: str | int) -> int | None:
+        """The position of a column given by number, or by name in any case."""
+        text = tidy(str(column))
+        if (number := column_number(text)) and number <= self.width:
+            return number - 1
+        for spelling in (str, str.casefold, bare) if bare(text) else (str,):
+            found = [i for i, name in enumerate(self.header or ()) if spelling(name) == spelling(text)]
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.name} has {len(found)} columns named {text!r}. "
+                    f"Choose one by its number: {some([i + 1 for i in found])}."
+                )
+            if found:
+                return found[0]
+        return None
+
+    def find(self, column: str | int, option: str) -> int:
+        position = self.lookup(column)
+        if position is None:
+            hint = suggestion(str(column), self.header or ()) if self.header else " Columns count from 1."
+            raise InputError(
+                f"{option} needs the column {column!r}, and there is none.{hint} {self.listing()}"
+            )
+        return position
+
+    def listing(self) -> str:
+        """A sentence that shows the columns with their numbers."""
+        cells = self.header or self.first_row
+        shown = ", ".join(f"{i} {clipped(cell)}" for i, cell in enumerate(cells[:25], 1))
+        shown += f" and {len(cells) - 25:,} more" * (len(cells) > 25)
+        if self.header:
+            return f"The columns of {self.name} are: {shown}."
+        return f"{self.name} has no header, and its first row is: {shown}."
+
+
+def tidy(text: str) -> str:
+    return unicodedata.normalize("NFC", text.strip(PADDING))
+
+
+def bare(name: str) -> str:
+    """A name without case, spaces or punctuation.
+
+    >>> bare(" Contact_Time ")
+    'contacttime'
+    """
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def column_number(text: str) -> int | None:
+    return int(text) if re.fullmatch("[0-9]{1,9}", text) else None
+
+
+def clipped(cell: object) -> str:
+    """A cell in quotes, short enough for a message."""
+    text = str(cell)
+    return repr(text if len(text) <= 50 else text[:49] + "…")
+
+
+def trimmed(text: pl.Series) -> pl.Series:
+    """Text without outer spaces, and null where it is blank."""
+    text = text.str.strip_chars(PADDING)
+    return nulled(text, text.is_in(BLANKS))
+
+
+def nulled(cells: pl.Series, where: pl.Series) -> pl.Series:
+    return cells.clone().scatter(where.arg_true(), None) if where.any() else cells
+
+
+def without_empty_rows(batch: Batch) -> Batch:
+    """Drop the rows of a text table that hold nothing at all."""
+    if not (batch[0] < "!").fill_null(True).any():
+        return batch
+    filled = pl.all().str.strip_chars(PADDING).fill_null("") != ""
+    return batch.only(batch.frame.select(pl.any_horizontal(filled)).to_series())
+
+
+def text_frame(rows: Sequence[Sequence[str | None]], width: int) -> pl.DataFrame:
+    """Rows of any length as ``width`` columns."""
+    return pl.DataFrame(
+        {
+            str(i): pl.Series([row[i] if i < len(row) else None for row in rows], dtype=pl.String)
+            for i in range(width)
+        }
+    )
