@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 OLDEST_SERVER = (5, 26)
 
+_OLDEST = ".".join(map(str, OLDEST_SERVER))
 _SCHEMES = [f"{base}{tls}" for base in ("bolt", "neo4j") for tls in ("", "+s", "+ssc")]
 _CONNECT_SECONDS = 8
 _RETRY_LOST_SECONDS, _RETRY_CONFLICT_SECONDS = 3, 30
@@ -81,7 +82,7 @@ class Connection:
         try:
             with self.driver.session(database=self.database, **config) as session:
                 yield session
-        except (exceptions.Neo4jError, exceptions.DriverError, neo4j._exceptions.BoltError) as error:
+        except (exceptions.Neo4jError, exceptions.DriverError) as error:
             raise self._explained(error) from None
 
     def read(self, work: Callable[..., T], *args: Any, **kwargs: Any) -> T:
@@ -123,14 +124,11 @@ class Connection:
         text = next((versions[0] for name, versions in components if name == "Neo4j Kernel"), "unknown")
         version = tuple(map(int, re.findall(r"\d+", text)[:3]))
         if version < OLDEST_SERVER:
-            raise Neo4jFailure(self._too_old(f"is version {text}"))
+            raise Neo4jFailure(
+                f"Neo4j at {self.address} is version {text}, and {_OLDEST} or later is needed. "
+                "Upgrade it, or export the contacts to a file."
+            )
         return version
-
-    def _too_old(self, finding: str) -> str:
-        return (
-            f"Neo4j at {self.address} {finding}, and {'.'.join(map(str, OLDEST_SERVER))} or later is needed. "
-            "Upgrade it, or export the contacts to a file."
-        )
 
     def _explained(self, error: Exception) -> Neo4jFailure:
         server = f"Neo4j at {self.address}"
@@ -167,8 +165,11 @@ class Connection:
             )
         if isinstance(error, _LOST) or code.endswith(("DatabaseUnavailable", "Transaction.Terminated")):
             return Unreachable(self._silence(error, said), code)
-        if isinstance(error, neo4j._exceptions.BoltHandshakeError):
-            return Neo4jFailure(self._too_old("speaks only an old protocol"))
+        if isinstance(error, exceptions.UnsupportedServerProduct):
+            return Neo4jFailure(
+                f"What answers at {self.address} is not Neo4j {_OLDEST} or later. "
+                "Check the address and its Bolt port, or upgrade the server."
+            )
         retryable = isinstance(error, exceptions.Neo4jError) and error.is_retryable()
         return (_Conflict if retryable else Neo4jFailure)(f"Neo4j refused the request: {said}.", code)
 
@@ -301,7 +302,7 @@ def _to_server(settings: Mapping[str, str]) -> Connection:
     address = _printable(uri)
     try:
         driver = neo4j.GraphDatabase.driver(
-            uri,
+            uri.rstrip("/"),
             auth=(settings.get("NEO4J_USERNAME", "neo4j"), password) if password else None,
             connection_timeout=_CONNECT_SECONDS,
             connection_acquisition_timeout=_CONNECT_SECONDS,
@@ -309,7 +310,7 @@ def _to_server(settings: Mapping[str, str]) -> Connection:
             telemetry_disabled=True,
         )
     except (exceptions.ConfigurationError, ValueError):
-        raise InputError(f"Neo4j's driver does not take what follows {address}. Leave that out.") from None
+        raise InputError(f"Leave out what follows the address {address}.") from None
     return Connection(driver, settings.get("NEO4J_DATABASE"), address, owned=True)
 
 
@@ -322,7 +323,7 @@ def _printable(uri: str) -> str:
         )
     with suppress(ValueError):
         parts = urlsplit(uri)
-        if parts.scheme in _SCHEMES and parts.hostname and parts.port != 0:
+        if parts.scheme in _SCHEMES and parts.hostname and parts.port != 0 and parts.path in ("", "/"):
             return f"{parts.scheme}://{parts.netloc}"
     raise InputError(
         "The address of Neo4j must look like bolt://localhost:7687 or neo4j+s://HOST. Check --uri or NEO4J_URI."

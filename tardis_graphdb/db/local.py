@@ -27,7 +27,7 @@ from . import jars
 DEFAULT_VERSION = "5.26.30"
 
 _HOST = "127.0.0.1"
-_START_SECONDS, _STOP_SECONDS = 300, 120
+_START_SECONDS, _STOP_SECONDS = 300, 30
 _LEAST_FREE_BYTES = 32 * 2**20
 _OPENED_PACKAGES = ("java.nio", "java.io", "sun.nio.ch", "java.util.concurrent")
 _SETTINGS = {
@@ -274,7 +274,7 @@ class LocalServer:
         lines = self.log.read_text(errors="replace").strip().splitlines() or ["it gave no reason"]
         causes = [line.removeprefix("Caused by: ") for line in lines if line.startswith("Caused by: ")]
         errors = [line.partition(" ERROR ")[2] for line in lines if " ERROR " in line]
-        reason = (causes or errors or lines)[-1].strip(" .")[:300]
+        reason = (causes or errors or [" ".join(lines[-3:])])[-1].strip(" .")[:300]
         return DatabaseError(f"The local Neo4j did not start: {reason}. The whole log is {self.log}.")
 
 

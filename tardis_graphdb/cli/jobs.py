@@ -1,0 +1,340 @@
+"""``tardis jobs`` and ``tardis worker``."""
+
+import json
+import re
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..analysis import COMMANDS, Analysis
+from ..analysis.database import ConnectionOptions, ModelOptions, WriteOptions
+from ..analysis.engine import (
+    CaseOptions,
+    ContactOptions,
+    MachineOptions,
+    QuestionOptions,
+    RuleOptions,
+    SubjectOptions,
+)
+from ..analysis.files import FileOptions
+from ..analysis.jobs import WorkerOptions
+from ..errors import InputError, counted
+from . import terminal
+from .declare import command, json_option, options, take_connection
+
+if TYPE_CHECKING:
+    from ..db.connection import Connection
+    from ..db.job_nodes import Job, Schedule
+    from ..jobs.worker import Worker
+
+JOB_FAILED = 1
+
+_UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_name_argument = click.argument("name")
+
+
+@contextmanager
+def _connected(values: dict[str, Any]) -> Iterator["Connection"]:
+    from ..db.connection import open_connection
+
+    with open_connection(options=take_connection(values)) as connection:
+        yield connection
+
+
+@contextmanager
+def _working(values: dict[str, Any]) -> Iterator[tuple["Worker", "Connection"]]:
+    """A worker that SIGTERM and Ctrl-C stop cleanly."""
+    from ..db.connection import open_connection
+    from ..jobs.worker import Worker
+
+    address = take_connection(values)
+    machines = MachineOptions(**{name: values.pop(name) for name in MachineOptions.options()})
+    settings = WorkerOptions(**values)
+    with open_connection(options=address) as connection:
+        made = Worker(connection, address, settings, machines)
+        before = {
+            each: signal.signal(each, lambda *_: made.stop()) for each in (signal.SIGINT, signal.SIGTERM)
+        }
+        try:
+            yield made, connection
+        finally:
+            for each, handler in before.items():
+                signal.signal(each, handler)
+
+
+@command("worker", "tardis worker\ntardis worker --once --env-file aura.txt")
+@options(WorkerOptions, ConnectionOptions, MachineOptions)
+def worker(**values: Any) -> None:
+    """Run the jobs and schedules that are stored in Neo4j."""
+    with _working(values) as (made, _):
+        succeeded = made.run()
+    if values["once"] and not succeeded:
+        raise click.exceptions.Exit(JOB_FAILED)
+
+
+@click.group(
+    epilog="\b\nExample:\n  tardis jobs add nightly --cron '0 2 * * *' --last 14d\n  tardis jobs list"
+)
+def jobs() -> None:
+    """Queue and schedule analyses for `tardis worker`.
+
+    NAME is a schedule's name, or a job's id or its first characters.
+    """
+
+
+@command(
+    "add",
+    "tardis jobs add --nonstrict\ntardis jobs add nightly --cron '0 2 * * *' --last 14d --label Fortnight",
+)
+@click.argument("name", required=False)
+@click.option("--cron", metavar="EXPRESSION", help="Repeat: minute, hour, day, month and weekday.")
+@click.option("--cron-timezone", metavar="ZONE", help="The zone of --cron. Default: --timezone, else UTC.")
+@click.option("--command", metavar="NAME", help=f"The analysis: {', '.join(COMMANDS)}. Default: solve.")
+@click.option("--no-write", is_flag=True, help="Write no labels: only keep the answer on the job.")
+@json_option
+@options(
+    RuleOptions, CaseOptions, QuestionOptions, SubjectOptions, WriteOptions, ModelOptions, ContactOptions
+)
+@options(FileOptions, only=["skip_bad_rows"])
+@options(ConnectionOptions)
+def add(
+    name: str | None,
+    cron: str | None,
+    cron_timezone: str | None,
+    no_write: bool,
+    as_json: bool,
+    **values: Any,
+) -> None:
+    """Queue a job, or with --cron store a schedule."""
+    from ..db import job_nodes
+    from ..jobs import schedule
+    from ..jobs.description import analysis_of
+
+    address = {key: values.pop(key) for key in ConnectionOptions.options()}
+    if no_write and values["write"]:
+        raise InputError("--write and --no-write contradict each other. Leave one out.")
+    if cron is None and cron_timezone is not None:
+        raise InputError("--cron-timezone only applies with --cron.")
+    if cron is not None and name is None:
+        raise InputError("A schedule needs a name, as in: tardis jobs add nightly --cron '0 2 * * *'")
+    stored = Analysis(**values).record() | ({"write": False} if no_write else {})
+    analysis_of(stored, allow_query=True)
+    with _connected(address) as connection:
+        job_nodes.ensure_schema(connection)
+        if cron is None or name is None:
+            name = connection.write(job_nodes.add_job, stored, name).name
+        else:
+            connection.write(schedule.add, name, cron, cron_timezone, stored)
+        _show(connection, job_nodes.find(connection, name), as_json)
+    if not as_json:
+        terminal.say(f"\n`tardis worker{' --allow-query' * ('query' in stored)}` runs it.")
+
+
+@command("list", "tardis jobs list\ntardis jobs list --json")
+@click.option("--all", "everything", is_flag=True, help=f"Every job, not only the newest {terminal.ROWS}.")
+@json_option
+@options(ConnectionOptions)
+def list_(everything: bool, as_json: bool, **values: Any) -> None:
+    """List the schedules and the newest jobs. With --json, all jobs."""
+    from ..db import job_nodes
+
+    with _connected(values) as connection:
+        schedules = job_nodes.schedules(connection)
+        found = job_nodes.jobs(connection, most=None if everything or as_json else terminal.ROWS + 1)
+    if as_json:
+        terminal.print_json({"schedules": list(map(_value, schedules)), "jobs": list(map(_value, found))})
+        return
+    if not schedules and not found:
+        terminal.say("There are no schedules and no jobs. `tardis jobs add` makes one.")
+    columns = {
+        "schedule": [each.name for each in schedules],
+        "cron": [each.fields["cron"] for each in schedules],
+        "next": [_next(each) for each in schedules],
+        "options": [_options(each) for each in schedules],
+    }
+    terminal.print_table(columns, most=None)
+    if schedules and found:
+        terminal.say()
+    _print_jobs(found if everything else found[: terminal.ROWS])
+    if not everything and len(found) > terminal.ROWS:
+        terminal.say("… and older jobs. --all lists them.")
+
+
+@command("show", "tardis jobs show nightly\ntardis jobs show 3f2a --json")
+@_name_argument
+@json_option
+@options(ConnectionOptions)
+def show(name: str, as_json: bool, **values: Any) -> None:
+    """Show a job with its answer, or a schedule with its jobs."""
+    from ..db import job_nodes
+
+    with _connected(values) as connection:
+        _show(connection, job_nodes.find(connection, name), as_json)
+
+
+@command("run", "tardis jobs run nightly")
+@_name_argument
+@json_option
+@options(WorkerOptions, only=["allow_query"])
+@options(ConnectionOptions, MachineOptions)
+def run(name: str, as_json: bool, **values: Any) -> None:
+    """Run a schedule or a job now, and wait for it. Exit 1 unless it ends done."""
+    from ..db import job_nodes
+    from ..jobs import schedule
+
+    with _working(values | {"once": True}) as (made, connection):
+        job = job_nodes.find(connection, name)
+        if isinstance(job, job_nodes.Schedule):
+            job = connection.write(schedule.fire_now, job.element)
+        else:
+            connection.write(job_nodes.requeue, job.element)
+        ended = made.run_one(job)
+        if ended is None:
+            raise InputError(f"Job {job.name} was removed before it ended.")
+        _show(connection, ended, as_json)
+    if ended.fields["state"] != "done":
+        raise click.exceptions.Exit(JOB_FAILED)
+
+
+@command("pause", "tardis jobs pause nightly")
+@_name_argument
+@options(ConnectionOptions)
+def pause(name: str, **values: Any) -> None:
+    """Stop a schedule from firing, until it is resumed."""
+    _set_paused(name, True, values)
+    terminal.say(f"Paused {name}. `tardis jobs resume` lets it fire again.")
+
+
+@command("resume", "tardis jobs resume nightly")
+@_name_argument
+@options(ConnectionOptions)
+def resume(name: str, **values: Any) -> None:
+    """Let a paused schedule fire again, from its next time on."""
+    terminal.say(f"{name} next fires at {_next(_set_paused(name, False, values))}.")
+
+
+@command("cancel", "tardis jobs cancel 3f2a")
+@_name_argument
+@options(ConnectionOptions)
+def cancel(name: str, **values: Any) -> None:
+    """Cancel a queued or running job, or those of a schedule."""
+    from ..db import job_nodes
+
+    with _connected(values) as connection:
+        item = job_nodes.find(connection, name)
+        chosen = [item] if isinstance(item, job_nodes.Job) else job_nodes.jobs(connection, schedule=item.name)
+        total = sum(connection.write(job_nodes.cancel, job.element) for job in chosen)
+    terminal.say(
+        f"Cancelled {counted(total, 'job')}." if total else f"Nothing of {name} is queued or running."
+    )
+
+
+@command("remove", "tardis jobs remove nightly")
+@_name_argument
+@options(ConnectionOptions)
+def remove(name: str, **values: Any) -> None:
+    """Delete a job, or a schedule and its jobs. Labels and runs stay."""
+    from ..db import job_nodes
+
+    with _connected(values) as connection:
+        item = job_nodes.find(connection, name)
+        total = connection.write(job_nodes.remove, item)
+    if isinstance(item, job_nodes.Job):
+        terminal.say(f"Removed job {item.name}.")
+    else:
+        terminal.say(f"Removed schedule {item.name} and its {counted(total, 'job')}.")
+
+
+for _subcommand in (add, list_, show, run, pause, resume, cancel, remove):
+    jobs.add_command(_subcommand)
+
+
+def _set_paused(name: str, paused: bool, values: dict[str, Any]) -> "Schedule":
+    from ..db import job_nodes
+    from ..jobs import schedule
+
+    with _connected(values) as connection:
+        item = job_nodes.find(connection, name)
+        if isinstance(item, job_nodes.Job):
+            raise InputError(
+                f"{name!r} is a job, and only schedules pause. `tardis jobs cancel` stops a job."
+            )
+        return connection.write(schedule.set_paused, item.element, paused)
+
+
+def _show(connection: "Connection", item: "Job | Schedule", as_json: bool) -> None:
+    from ..db import job_nodes
+    from ..jobs.cron import in_words
+
+    value, own_jobs = _value(item), []
+    if isinstance(item, job_nodes.Job):
+        value |= {"run": job_nodes.run_of(connection, item), "answer": None}
+        with suppress(TypeError, ValueError, RecursionError):
+            value["answer"] = json.loads(item.fields["answer"])
+        title = f"Job {item.name} is {item.fields['state']}."
+        rows = {
+            key: value[key]
+            for key in ("schedule", "created", "started", "finished", "attempts", "worker", "run")
+        }
+    else:
+        own_jobs = job_nodes.jobs(connection, schedule=item.name, most=None if as_json else terminal.ROWS)
+        value["jobs"] = list(map(_value, own_jobs))
+        title = f"Schedule {item.name}."
+        with suppress(InputError):
+            title = f"Schedule {item.name}: {in_words(item.fields['cron'])}."
+        rows = {"cron": item.fields["cron"], "next": _next(item)}
+    if as_json:
+        terminal.print_json(value)
+        return
+    terminal.say(title)
+    for key, cell in (
+        rows | {"options": _options(item)} | {key: value.get(key) for key in ("warnings", "error")}
+    ).items():
+        if cell:
+            terminal.say(f"  {key:9} {_text(cell)}")
+    if value.get("summary"):
+        terminal.say(f"\n{value['summary']}")
+    if own_jobs:
+        terminal.say()
+        _print_jobs(own_jobs)
+
+
+def _print_jobs(found: list["Job"]) -> None:
+    outcomes = [str(job.fields["error"] or job.fields["summary"] or _options(job)) for job in found]
+    columns = {
+        "job": [job.name[:8] if _UUID.fullmatch(job.name) else job.name for job in found],
+        **{key: [_text(job.fields[key]) for job in found] for key in ("state", "schedule", "created")},
+        "result or options": [outcome.partition("\n")[0] for outcome in outcomes],
+    }
+    terminal.print_table(columns, most=None)
+
+
+def _value(item: "Job | Schedule") -> dict[str, Any]:
+    shown = {key: value for key, value in item.fields.items() if key not in ("lease", "answer")}
+    return shown | {"options": item.options}
+
+
+def _options(item: "Job | Schedule") -> str:
+    return ", ".join(f"{key}: {value}" for key, value in sorted(item.options.items()))
+
+
+def _next(item: "Schedule") -> str:
+    from ..graph.zones import zone
+    from ..jobs.schedule import planned, timezone_of
+
+    if item.fields["paused"] is True:
+        return "paused"
+    with suppress(InputError, OverflowError):
+        if moment := planned(item):
+            return f"{moment.astimezone(zone(timezone_of(item))):%Y-%m-%d %H:%M} {timezone_of(item)}"
+    return "not planned yet"
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, datetime):
+        return f"{cell:%Y-%m-%d %H:%M:%S %Z}".strip()
+    return terminal.inert(" ".join(map(str, cell)) if isinstance(cell, list) else str(cell or ""))

@@ -1,0 +1,1 @@
+"""Analyses that run from nodes in Neo4j: their description, their schedules, and the worker."""

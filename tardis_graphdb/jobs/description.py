@@ -1,0 +1,49 @@
+"""From a job node's properties, which are untrusted, to an analysis."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from hashlib import sha256
+from typing import Any
+
+from ..analysis import Analysis
+from ..analysis.database import ConnectionOptions
+from ..db.job_nodes import Job
+from ..errors import InputError
+
+_WRITING_COMMANDS = ("solve", "reach", "maxmin")
+
+
+def analysis_of(options: Mapping[str, Any], *, allow_query: bool) -> Analysis:
+    """The checked analysis. It writes back where its command can, unless ``write`` is false."""
+    declared = Analysis.options() | ConnectionOptions.options()
+    for name in options:
+        if (known := declared.get(name.rstrip("_"))) and known.local:
+            raise InputError(f"A job cannot set {name!r}, which is about a file or an address. Remove it.")
+    analysis = Analysis.from_options(options)
+    if analysis.query is not None and not allow_query:
+        raise InputError(
+            "This job has a query, and Cypher can load files and URLs. "
+            "If everyone who can queue jobs is trusted, start the worker with --allow-query."
+        )
+    writes = analysis.command in _WRITING_COMMANDS
+    if analysis.write and not writes:
+        raise InputError(
+            f"{analysis.command} writes no labels. Remove write: the answer goes on the job's node."
+        )
+    analysis = replace(analysis, write=writes and options.get("write", True))
+    if analysis.reach_labels and not analysis.write:
+        raise InputError(
+            "reach_labels only applies to a job that writes back. Remove it, or set write to true."
+        )
+    return analysis
+
+
+def lease_key(job: Job) -> str:
+    """What no two running jobs share. Labels that differ only in case write the same properties."""
+    with suppress(InputError):
+        analysis = analysis_of(job.options, allow_query=True)
+        if analysis.write:
+            # Hashed, because an index refuses a long key.
+            return "label " + sha256(analysis.written_label.lower().encode()).hexdigest()
+    return f"job {job.element}"

@@ -1,0 +1,148 @@
+"""The process in which a worker's jobs run.
+
+An optimiser can hold Python's lock for minutes, and can be killed for the memory it takes. Kept apart from
+it, the worker can always renew its lease, stop a job at once, and outlive one that crashes.
+"""
+
+import json
+import multiprocessing
+import os
+import signal
+import threading
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection as Pipe
+from multiprocessing.process import BaseProcess
+from typing import TYPE_CHECKING, Any, Literal
+
+from ..analysis import Analysis
+from ..analysis.database import ConnectionOptions
+from ..db.connection import Unreachable
+from ..db.job_leases import Lease, LeaseLost
+from ..errors import TardisError, TardisWarning
+from ..progress import warn
+
+if TYPE_CHECKING:
+    from ..db.database import Database
+    from ..results.base import Result
+
+LONGEST_ANSWER = 4_000_000
+"""The most characters of JSON that a job's node keeps."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one try ended. Only ``done`` has been recorded on the node. ``broken`` is worth another try."""
+
+    kind: Literal["done", "failed", "broken", "lost", "stopped"]
+    message: str = ""
+
+
+class Runner:
+    """Starts its process with the first job, and again after that process has ended."""
+
+    def __init__(self, connection: ConnectionOptions) -> None:
+        self._options = connection
+        self._child: tuple[BaseProcess, Pipe] | None = None
+
+    def begin(self, analysis: Analysis, lease: Lease) -> None:
+        if self._child is None or not self._child[0].is_alive():
+            self.kill()
+            context = multiprocessing.get_context("spawn")
+            ours, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(theirs, self._options))
+            process.start()
+            theirs.close()
+            self._child = process, ours
+        with suppress(OSError):  # wait() reports a process that has died
+            self._child[1].send((analysis, lease))
+
+    def wait(self, seconds: float) -> Outcome | None:
+        """The outcome of the job that was begun, if it ends within this time."""
+        assert self._child is not None
+        process, pipe = self._child
+        try:
+            return pipe.recv() if pipe.poll(seconds) else None
+        except (EOFError, OSError):
+            self.kill()
+            return Outcome(
+                "broken", f"its process ended with status {process.exitcode}. It may have run out of memory."
+            )
+
+    def kill(self) -> None:
+        """End the process. Neo4j rolls back whatever it had not committed."""
+        if self._child is not None:
+            (process, pipe), self._child = self._child, None
+            process.kill()
+            process.join()
+            pipe.close()
+
+
+def _serve(pipe: Pipe, options: ConnectionOptions) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):  # sent to the whole group; the worker decides
+        signal.signal(number, signal.SIG_IGN)
+    threading.Thread(target=_end_with_the_worker, daemon=True).start()
+    warnings.simplefilter("ignore")
+    from ..db.database import open_database
+
+    database = None
+    with suppress(EOFError, OSError):
+        while True:
+            analysis, lease = pipe.recv()
+            try:
+                database = database or open_database(options)
+                outcome = Outcome("done", run(database, analysis, lease))
+            except LeaseLost:
+                outcome = Outcome("lost")
+            except Unreachable as error:
+                outcome = Outcome("broken", str(error))
+            except TardisError as error:
+                outcome = Outcome("failed", str(error))
+            except MemoryError:
+                outcome = Outcome("failed", "Out of memory. Narrow the window, or use a larger machine.")
+            except Exception as error:
+                outcome = Outcome("failed", f"Unexpected {type(error).__name__}: {error}")
+            pipe.send(outcome)
+
+
+def _end_with_the_worker() -> None:
+    if worker := multiprocessing.parent_process():
+        worker.join()
+        os._exit(1)
+
+
+def run(database: "Database", analysis: Analysis, lease: Lease) -> str:
+    """Pull, answer, and mark the job done in the transaction that completes the write. Returns the summary."""
+    from ..answers import answer
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", TardisWarning)
+        solves = analysis.command == "solve" and analysis.write
+        previous = database._last_members(analysis.written_label) if solves else None
+        result = answer(database._pull(analysis), analysis, previous=previous)
+        kept = _kept(result)
+
+        def finish(tx: Any, run: str | None = None) -> None:
+            said = [str(item.message) for item in caught if item.category is TardisWarning]
+            lease.end(tx, "done", run=run, warnings=list(dict.fromkeys(said)) or None, **kept)
+
+        if analysis.write:
+            database._write(result, analysis, guard=lease.guard, on_run=finish)
+        else:
+            database._connection.write(finish)
+    return result.summary()
+
+
+def _kept(result: "Result") -> dict[str, str | None]:
+    """What the job's node holds of the result."""
+    text = json.dumps(
+        result.to_json(), default=lambda item: item.isoformat() if hasattr(item, "isoformat") else str(item)
+    )
+    fits = len(text) <= LONGEST_ANSWER
+    if not fits:
+        warn(
+            f"The answer has more than {LONGEST_ANSWER:,} characters, so the job keeps only its summary. "
+            "Read what was written back, or run the command with -o FILE."
+        )
+    return {"summary": result.summary(), "answer": text if fits else None}
