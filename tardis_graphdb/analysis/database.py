@@ -40,3 +40,14 @@ class WriteOptions(Group):
         "text", "The label to write under. Default: TaRDiS, or Sentinel for sentinels.", metavar="LABEL"
     )
     reach_labels: bool = option("flag", "Also label each member's whole reachability set.")
+    history: int = option("count", "How many runs to keep under the label.", 100, metavar="N", least=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions(Group):
+    title = "Importing"
+
+    replace: bool = option("flag", "Swap what earlier imports made under this node label and type for FILE.")
+    place_label: str | None = option(
+        "text", "With --visits, the places' label. Default: Place.", metavar="LABEL"
+    )

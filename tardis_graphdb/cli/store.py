@@ -1,0 +1,200 @@
+"""``tardis import``, ``query`` and ``clear``."""
+
+import json
+import math
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from ..analysis import Analysis
+from ..analysis.database import ConnectionOptions, ImportOptions, ModelOptions
+from ..analysis.engine import ContactOptions, RuleOptions
+from ..analysis.files import FileOptions
+from ..errors import InputError
+from ..progress import note
+from ..results.base import Result, records
+from . import terminal
+from .declare import command, json_option, options, output_option, take_connection
+
+_NAMES = [name for name in ModelOptions.options() if name != "query"]
+_TEXT_PARAMETERS = ("id", "job", "property", "label", *_NAMES)
+_ROWS = 200
+
+
+@command(
+    "import", "tardis import contacts.csv --nodes people.csv\ntardis import stays.csv --visits --end left"
+)
+@click.argument("file")
+@options(ImportOptions, FileOptions)
+@options(ModelOptions, only=_NAMES)
+@options(ConnectionOptions, ContactOptions)
+@options(RuleOptions, only=["directed"])
+@json_option
+def import_(file: str, as_json: bool, replace: bool, place_label: str | None, **values: Any) -> None:
+    """Load the contacts in FILE into Neo4j.
+
+    Importing the same rows again changes nothing. Later commands remember --visits, --directed and ends.
+    """
+    from ..db.database import open_database, read_for_import
+
+    connection = take_connection(values)
+    analysis, own = Analysis(**values), ImportOptions(replace=replace, place_label=place_label)
+    graph, name = read_for_import(file, analysis)
+    with open_database(connection) as database:
+        done = database._load(graph, name, analysis, own)
+    if as_json:
+        terminal.print_json(vars(done))
+
+
+@dataclass(frozen=True)
+class _Records(Result):
+    columns: Mapping[str, list[Any]]
+
+    def summary(self) -> str:
+        return "" if any(self.columns.values()) else "No records."
+
+    def to_json(self) -> Any:
+        return _finite(records(self.columns))
+
+    def _columns(self) -> Mapping[str, list[Any]]:
+        return {name: [_flat(cell) for cell in cells] for name, cells in self.columns.items()}
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _flat(cell: Any) -> Any:
+    """Nested values become JSON text."""
+    if isinstance(cell, dict) or (isinstance(cell, list) and {dict, list} & set(map(type, cell))):
+        return json.dumps(_finite(cell), default=str, ensure_ascii=False)
+    return cell
+
+
+def _parameters(texts: tuple[str, ...], as_text: tuple[str, ...]) -> dict[str, Any]:
+    """A value is JSON if it reads back as typed, so that ``007`` and ``1e3`` stay text.
+
+    >>> _parameters(("a=17", "b=007", "c=1e3", 'd=["x", 1]', "id=17"), ("id",))
+    {'a': 17, 'b': '007', 'c': '1e3', 'd': ['x', 1], 'id': '17'}
+    """
+    parameters: dict[str, Any] = {}
+    for text in texts:
+        name, sign, typed = text.partition("=")
+        if not (name and sign):
+            raise InputError(f"--param takes NAME=VALUE, not {text!r}.")
+        try:
+            value = json.loads(typed)
+            exact = isinstance(value, str | list | dict) or json.dumps(_finite(value)) == typed
+        except (ValueError, RecursionError):
+            if typed.startswith(("{", "[")) and name not in as_text:
+                raise InputError(
+                    f"--param {name} is not valid JSON. Put keys and text in double quotes, "
+                    'as in {"last": "14d"}, or the whole value if it is text.'
+                ) from None
+            exact = False
+        parameters[name] = value if exact and name not in as_text else typed
+    return parameters
+
+
+@command(
+    "query", "tardis query chain --param id=p17\ntardis query 'MATCH (n:TaRDiS) RETURN n.ward, count(*)'"
+)
+@click.argument("text", metavar="[NAME-OR-CYPHER]", required=False)
+@click.option("--param", "texts", metavar="NAME=VALUE", multiple=True, help="A value for $NAME. Repeatable.")
+@click.option("--label", metavar="LABEL", help="The result that a shipped query reads. Default: TaRDiS.")
+@click.option(
+    "--show", is_flag=True, help="Print a shipped query, with your names in it, instead of running it."
+)
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@json_option
+@output_option
+@options(ModelOptions, only=_NAMES)
+@options(ConnectionOptions)
+def query(
+    text: str | None,
+    texts: tuple[str, ...],
+    show: bool,
+    as_csv: bool,
+    as_json: bool,
+    output: str | None,
+    **values: Any,
+) -> None:
+    """Run a shipped query or any Cypher. With neither, list the shipped queries."""
+    from ..db import library
+    from ..db.database import open_database
+
+    connection = take_connection(values)
+    if as_csv and as_json:
+        raise InputError("--csv and --json both choose the form of the output. Leave one out.")
+    if text is None:
+        queries = library.shipped().values()
+        listing = {
+            "name": [one.name for one in queries],
+            "parameters": [one.parameters for one in queries],
+            "purpose": [one.purpose for one in queries],
+        }
+        return _print(_Records(listing), as_csv, as_json, output)
+    shipped = library.named(text)
+    names = {name: value for name, value in values.items() if value is not None}
+    if shipped is None and (show or names):
+        raise InputError(
+            "--show, --label and the graph's names apply to shipped queries. In Cypher, use --param."
+        )
+    parameters = _parameters(texts, _TEXT_PARAMETERS if shipped else ()) | names
+    if shipped and show:
+        if parameters:
+            with open_database(connection) as database:
+                text = library.prepared(database._connection, shipped, parameters)[0]
+        else:
+            text = shipped.text
+        return terminal.print_json(text) if as_json else terminal.say(text.rstrip())
+    with open_database(connection) as database:
+        columns = library.answer(database._connection, text, parameters)
+    return _print(_Records(columns), as_csv, as_json, output)
+
+
+def _print(result: _Records, as_csv: bool, as_json: bool, output: str | None) -> None:
+    if output is not None:
+        from ..files import save_table
+
+        save_table(result.to_table(), output)
+        note(f"Saved the table to {output}.")
+    if as_json:
+        terminal.print_json(result.to_json())
+    elif as_csv:
+        from ..files import csv_text
+
+        text = csv_text(result.to_table())
+        if sys.stdout.isatty():
+            terminal.say(text.rstrip("\n"))
+        else:
+            sys.stdout.write(text)
+    elif result.summary():
+        note(result.summary())
+    else:
+        terminal.print_table(result._columns(), _ROWS)
+
+
+@command("clear", "tardis clear --label Fortnight")
+@click.option("--label", metavar="LABEL", default="TaRDiS", help="The label to clear. Default: TaRDiS.")
+@options(ConnectionOptions)
+@json_option
+def clear(label: str, as_json: bool, **values: Any) -> None:
+    """Remove the labels, properties and runs written under a label.
+
+    Imported contacts, other labels' results and your own data stay.
+    """
+    from ..db.database import open_database
+
+    with open_database(take_connection(values)) as database:
+        changes = database.clear(label)
+    if as_json:
+        terminal.print_json({"label": label, "changes": changes})

@@ -1,0 +1,130 @@
+"""The nodes of a data set: their ids, and their properties and labels."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..analysis.conditions import is_blank
+from ..errors import InputError, counted
+from ..progress import warn
+from .model import Model
+from .names import IMPORTED, absent, quoted
+from .pages import Tx, keys_of, locate, node_columns, run, value
+from .times import native
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Sorted ``keys``, and the id that each node has now."""
+
+    keys: np.ndarray
+    ids: list[Any]
+
+    @classmethod
+    def read(cls, tx: Tx, label: str, id_property: str) -> "Nodes":
+        """Every node with a label, whatever its id."""
+        keys, [ids] = node_columns(tx, keys_of(tx, quoted(label)), [f"n.{quoted(id_property)}"])
+        return cls(keys, ids)
+
+    def find(self, ids: Iterable[Any], label: str) -> np.ndarray:
+        """The index of the node with each id, or -1. 17 and ``"17"`` are one id, which two may not share."""
+        texts = [None if node is None else str(node) for node in self.ids]
+        index = {text: i for i, text in enumerate(texts)}
+        wanted = list(map(str, ids))
+        if len(index) < len(texts):
+            _refuse_repeats(Counter(texts), set(wanted), label)
+        return np.fromiter((index.get(text, -1) for text in wanted), np.int64, len(wanted))
+
+
+def _refuse_repeats(counts: Counter[Any], among: Collection[Any], label: str) -> None:
+    if repeated := sorted(text for text, count in counts.items() if count > 1 and text in among):
+        raise InputError(
+            f"Found {counted(len(repeated), 'duplicate id')} among the {label!r} nodes: {repeated[0]!r} is "
+            f"on {counts[repeated[0]]:,} nodes. Merge them, or name a unique property with --id-property."
+        )
+
+
+def labels_in_use(tx: Tx) -> list[str]:
+    return list(value(tx, "CALL db.labels() YIELD label RETURN collect(label)"))
+
+
+def property_names(tx: Tx, pattern: str) -> list[str]:
+    """The properties of whatever a pattern binds to ``x``."""
+    names = value(tx, f"MATCH {pattern} UNWIND keys(x) AS name RETURN collect(DISTINCT name)")
+    return sorted(name for name in names if name != IMPORTED)
+
+
+def unusable(node: Any) -> bool:
+    return type(node) is not int and (type(node) not in (str, float) or is_blank(node))
+
+
+def population(tx: Tx, model: Model, skip_bad_rows: bool) -> tuple[Nodes, np.ndarray]:
+    """The model's nodes, each with an id of its own, and the keys of those skipped for having none."""
+    nodes = Nodes.read(tx, model.node_label, model.id_property)
+    if not nodes.ids:
+        if labels := labels_in_use(tx):
+            raise absent("node has the label", model.node_label, labels, "--node-label")
+        raise InputError("The database is empty. Load contacts with `tardis import FILE`, or give a FILE.")
+    if all(node is None for node in nodes.ids):
+        known = property_names(tx, f"(x:{model.label})")
+        raise absent(f"{model.node_label!r} node has the property", model.id_property, known, "--id-property")
+    bad = np.fromiter(map(unusable, nodes.ids), bool, len(nodes.ids))
+    skipped = nodes.keys[bad]
+    if len(skipped):
+        example = value(tx, "MATCH (n) WHERE id(n) = $key RETURN elementId(n)", key=int(skipped[0]))
+        which = (
+            f"{counted(len(skipped), 'node')} with the label {model.node_label!r} whose {model.id_property!r} "
+            f"is missing, blank, or neither text nor a number, such as the one with elementId {example!r}"
+        )
+        if not skip_bad_rows:
+            raise InputError(f"Found {which}. Correct them, or go on without them: --skip-bad-rows.")
+        warn(f"Skipped {which}.")
+        nodes = Nodes(nodes.keys[~bad], [nodes.ids[i] for i in np.flatnonzero(~bad)])
+    if len(texts := Counter(map(str, nodes.ids))) < len(nodes.ids):
+        _refuse_repeats(texts, texts, model.node_label)
+    return nodes, skipped
+
+
+def properties(tx: Tx, model: Model, keys: np.ndarray, names: Iterable[str]) -> dict[str, list[Any]]:
+    """Columns that line up with ``keys``. A key of -1 has no values."""
+    names = sorted(names)
+    if not names:
+        return {}
+    found, columns = node_columns(tx, np.sort(keys[keys >= 0]), [f"n.{quoted(name)}" for name in names])
+    at = locate(found, keys).tolist()
+    for name, column in zip(names, columns, strict=True):
+        if all(cell is None for cell in column) and name not in (
+            known := property_names(tx, f"(x:{model.label})")
+        ):
+            raise absent(f"{model.node_label!r} node has the property", name, known, "the option")
+        column.append(None)
+    return {name: [column[i] for i in at] for name, column in zip(names, columns, strict=True)}
+
+
+def labels(tx: Tx, keys: np.ndarray, names: Iterable[str]) -> dict[str, np.ndarray]:
+    """Masks that line up with ``keys``."""
+    masks = {}
+    for name in sorted(names):
+        carriers = keys_of(tx, quoted(name))
+        if not len(carriers):
+            raise absent("node has the label", name, labels_in_use(tx), "the option")
+        masks[name] = locate(carriers, keys) >= 0
+    return masks
+
+
+def label_names(tx: Tx, model: Model) -> list[str]:
+    """The labels on the model's nodes."""
+    return list(value(tx, f"MATCH (n:{model.label}) UNWIND labels(n) AS name RETURN collect(DISTINCT name)"))
+
+
+def described(tx: Tx, model: Model, ids: list[Any], hidden: set[str]) -> dict[Any, dict[str, Any]]:
+    """The other properties of the nodes with some ids, by id."""
+    hidden = hidden | {IMPORTED, model.id_property}
+    cypher = f"MATCH (n:{model.label}) WHERE n.{model.id} IN $ids RETURN n.{model.id}, properties(n)"
+    return {
+        node: {name: native(values[name]) for name in sorted(values.keys() - hidden)}
+        for node, values in run(tx, cypher, ids=ids)
+    }

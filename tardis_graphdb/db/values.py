@@ -1,0 +1,53 @@
+"""Python values as Neo4j properties."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ..analysis.conditions import is_blank
+from ..errors import InputError
+
+_INTEGERS = range(-(2**63), 2**63)
+
+
+def storable(column: Iterable[Any], name: str) -> list[Any]:
+    """A column as values that Neo4j can hold, with None for a blank. Anything else is refused."""
+    if isinstance(column, np.ndarray):
+        precise = column.dtype.kind == "M" and column.dtype != "datetime64[D]"
+        column = (column.astype("datetime64[us]") if precise else column).tolist()
+    return [_storable(cell, name) for cell in column]
+
+
+def _storable(cell: Any, name: str) -> Any:
+    cell = cell.item() if isinstance(cell, np.generic) else cell
+    if is_blank(cell):
+        return None
+    if hasattr(cell, "to_pydatetime"):
+        return cell.to_pydatetime()
+    if isinstance(cell, Decimal):
+        return float(cell)
+    if isinstance(cell, int):
+        return cell if cell in _INTEGERS else str(cell)
+    if isinstance(cell, str | float | date | datetime | time | timedelta):
+        return cell
+    if isinstance(cell, list | tuple):
+        items = [_storable(item, name) for item in cell]
+        kinds = set(map(type, items))
+        if len(kinds) <= 1 and not kinds & {list, type(None)}:
+            return items or None
+    raise InputError(
+        f"The property {name!r} holds {repr(cell)[:60]}, which Neo4j cannot store. It takes text, numbers, "
+        "times, and lists of one of these. Convert it, or leave it out."
+    )
+
+
+def uniform(ids: list[Any]) -> list[Any]:
+    """Ids as a list that Neo4j can hold: as they are if they have one type, else as text.
+
+    >>> uniform([1, 2]), uniform([1, "a"])
+    ([1, 2], ['1', 'a'])
+    """
+    return ids if len(set(map(type, ids))) <= 1 else list(map(str, ids))
