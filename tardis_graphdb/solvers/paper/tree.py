@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ...compiled import kernel
 from ...graph.axis import FOREVER
 from ...graph.timeline import Timeline, changes
 from .structure import pair_keys, pairs_of
@@ -46,9 +47,7 @@ def solve_forest(timeline: Timeline, root: np.ndarray) -> np.ndarray:
 
 @cache
 def _compiled() -> Callable[..., Any]:
-    from numba import njit
-
-    return njit(cache=True, nogil=True)(_peel)
+    return kernel(_peel)
 
 
 def _peel(

@@ -26,8 +26,9 @@ from ... import memory
 from ...errors import LimitError
 from ...graph.timeline import Timeline
 from ...progress import task
+from . import footprint
 from .decomposition import Elimination, Step, eliminations, nice_steps
-from .structure import distinct, pair_keys, pairs_of
+from .structure import distinct, pairs_of
 
 LARGEST_TABLE = 1 << 25
 _WAY_OUT = "Use --method exact, which has no such limit."
@@ -76,7 +77,7 @@ def solve_by_decomposition(timeline: Timeline, stop: float) -> tuple[list[int], 
 
 def _affordable_bags(timeline: Timeline, counts: np.ndarray, stop: float) -> list[Elimination] | None:
     """The decomposition, or None at ``stop``. It is refused at the first sign of a table that is too large."""
-    edges = pairs_of(distinct(pair_keys(timeline.source, timeline.target)))
+    edges = footprint.edges(timeline)
     states = 2.0 * counts + 1
     _check_table(float((states[edges[:, 0]] * states[edges[:, 1]]).max(initial=0)), 2)
     memory.require(600 * len(timeline), "--method treewidth", _WAY_OUT)

@@ -1,0 +1,134 @@
+"""Happy timetables are proper edge colourings, with times for colours."""
+
+import random
+import time
+from collections.abc import Collection
+
+from ...errors import InputError, LimitError, counted
+from .meetings import Meetings, Slots
+from .sat import MOST_CLAUSES, TimetableFormula
+
+
+class Colouring:
+    """A proper colouring of some of the edges. The others have colour 0."""
+
+    def __init__(self, meetings: Meetings, slots: Slots | None = None) -> None:
+        self.meetings, self.slots = meetings, [0] * len(meetings.edges)
+        self.edge_at: list[dict[int, int]] = [{} for _ in range(meetings.n)]
+        for edge, colour in enumerate(slots or ()):
+            self.paint(edge, colour)
+
+    def paint(self, edge: int, colour: int) -> None:
+        for node in self.meetings.edges[edge]:
+            self.edge_at[node].pop(self.slots[edge], None)
+            if colour:
+                self.edge_at[node][colour] = edge
+        self.slots[edge] = colour
+
+    def chain(self, node: int, first: int, second: int) -> tuple[list[int], int]:
+        """The edges that alternate two colours from a node on, and the node where they end or come back."""
+        edges: list[int] = []
+        while (edge := self.edge_at[node].get(first)) is not None and not (edges and edge == edges[0]):
+            edges.append(edge)
+            node, first, second = self.meetings.across(edge, node), second, first
+        return edges, node
+
+    def swap(self, edges: Collection[int], first: int, second: int) -> None:
+        """Exchange two colours along a whole chain, which keeps the colouring proper."""
+        swapped = [first + second - self.slots[edge] for edge in edges]
+        for edge in edges:
+            self.paint(edge, 0)
+        for edge, colour in zip(edges, swapped, strict=True):
+            self.paint(edge, colour)
+
+    def recolour(self, edge: int, colour: int) -> None:
+        """Give an edge another colour, and its chain the exchange. Giving it the old one back undoes that."""
+        old = self.slots[edge]
+        ends = self.meetings.edges[edge]
+        self.swap({edge}.union(*(self.chain(node, colour, old)[0] for node in ends)), colour, old)
+
+    def fit(self, edge: int, palette: range, rng: random.Random) -> int | None:
+        """Colour an edge, with the palette's first free colour if any. Returns an edge that lost its colour."""
+        u, v = self.meetings.edges[edge]
+        at_u, at_v = self.edge_at[u], self.edge_at[v]
+        colour = next((c for c in palette if c not in at_u and c not in at_v), None)
+        displaced = None
+        if colour is None:
+            u, v = rng.sample((u, v), 2)
+            colour, other = (rng.choice([c for c in palette if c not in self.edge_at[end]]) for end in (u, v))
+            edges, end = self.chain(v, colour, other)
+            if end != u:
+                self.swap(edges, colour, other)
+            else:
+                displaced = edges[0]
+                self.paint(displaced, 0)
+        self.paint(edge, colour)
+        return displaced
+
+
+def alternate(meetings: Meetings) -> Slots:
+    """The best happy timetable of a path or an even cycle at lifetime 1 or 2: time 1 from a leaf on."""
+    node = min(range(meetings.n), key=lambda node: len(meetings.incident[node]))
+    slots = [0] * len(meetings.edges)
+    for step in range(len(slots)):
+        edge = next(edge for edge in meetings.incident[node] if not slots[edge])
+        slots[edge], node = 1 + step % 2, meetings.across(edge, node)
+    return slots
+
+
+def check_colourable(meetings: Meetings, names: list[object]) -> None:
+    """Refuse a connected graph that plainly has no happy timetable."""
+    n, lifetime = meetings.n, meetings.lifetime
+    if meetings.degree > lifetime:
+        busiest = max(range(n), key=lambda node: len(meetings.incident[node]))
+        raise _impossible(meetings, f"{names[busiest]!r} meets {meetings.degree:,} others")
+    if len(meetings.edges) > lifetime * (n // 2):
+        raise _impossible(
+            meetings,
+            f"the {n:,} nodes connected with {names[0]!r} have {len(meetings.edges):,} meetings, and one time "
+            f"holds at most {n // 2:,} of them",
+        )
+
+
+def colour(meetings: Meetings, names: list[object], centres: Collection[int], stop: float) -> Slots:
+    """A happy timetable in which the ``centres`` tend to meet early, and everyone else late.
+
+    An edge with no free colour takes one by a Kempe exchange, or displaces a neighbour, at random. If that
+    keeps failing with as many colours as the largest degree, where there may be no way, a SAT solver decides.
+    """
+    colouring, rng = Colouring(meetings), random.Random(0)
+    early = range(1, min(meetings.lifetime, 3 * meetings.degree) + 1)
+    first = {edge for node in centres for edge in meetings.incident[node]}
+    waiting = sorted(range(len(meetings.edges)), key=first.__contains__)
+    decidable = meetings.lifetime == meetings.degree and TimetableFormula.size(meetings) <= MOST_CLAUSES
+    patience = 50 * len(waiting)
+    while waiting and time.monotonic() < stop and (patience > 0 or not decidable):
+        edge = waiting.pop()
+        if (displaced := colouring.fit(edge, early if edge in first else early[::-1], rng)) is not None:
+            waiting.append(displaced)
+            patience -= 1
+    if not waiting:
+        return colouring.slots
+    try:
+        if not decidable:
+            raise TimeoutError
+        with TimetableFormula(meetings) as formula:
+            for slot, edge in enumerate(max(meetings.incident, key=len), 1):  # colours are interchangeable
+                formula.add([formula.at(edge, slot)])
+            slots = formula.solve(stop)
+    except TimeoutError:
+        raise LimitError(
+            f"No happy timetable of lifetime {meetings.lifetime:,} was found in the time allowed. Raise "
+            f"--time-limit, or --lifetime: {meetings.degree + 1:,} is always enough, and {2 * meetings.degree - 1:,} is quick."
+        ) from None
+    if slots is None:
+        raise _impossible(meetings, f"the meetings of the nodes connected with {names[0]!r} always clash")
+    return slots
+
+
+def _impossible(meetings: Meetings, why: str) -> InputError:
+    return InputError(
+        f"There is no happy timetable of lifetime {meetings.lifetime:,}: {why}. It needs a proper edge "
+        f"colouring, where nobody meets two others at once. For those nodes {counted(meetings.degree + 1, 'time')} "
+        "are always enough: raise --lifetime, or use --variant nonstrict."
+    )
