@@ -12,18 +12,61 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api import is_tardis, path, reach, reach_sizes, solve, verify, windows
+    from .db.database import Database, connect
     from .errors import DatabaseError, InputError, LimitError, TardisError, TardisWarning
+    from .files import read
     from .graph.temporal import TemporalGraph
+    from .results.reach import Chain, Reach, ReachSizes, Verdict
+    from .results.series import Series, Window
+    from .results.solution import Role, Solution
+    from .theory import canonical_tardis, info, locally_earliest_edges, maxmin
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `tardis --help` does not wait for numpy and numba.
 _MODULES = {
+    "api": ["is_tardis", "path", "reach", "reach_sizes", "solve", "verify", "windows"],
+    "db.database": ["Database", "connect"],
     "errors": ["DatabaseError", "InputError", "LimitError", "TardisError", "TardisWarning"],
+    "files": ["read"],
     "graph.temporal": ["TemporalGraph"],
+    "results.reach": ["Chain", "Reach", "ReachSizes", "Verdict"],
+    "results.series": ["Series", "Window"],
+    "results.solution": ["Role", "Solution"],
+    "theory": ["canonical_tardis", "info", "locally_earliest_edges", "maxmin"],
 }
 
-__all__ = ["DatabaseError", "InputError", "LimitError", "TardisError", "TardisWarning", "TemporalGraph"]
+__all__ = [
+    "Chain",
+    "Database",
+    "DatabaseError",
+    "InputError",
+    "LimitError",
+    "Reach",
+    "ReachSizes",
+    "Role",
+    "Series",
+    "Solution",
+    "TardisError",
+    "TardisWarning",
+    "TemporalGraph",
+    "Verdict",
+    "Window",
+    "canonical_tardis",
+    "connect",
+    "info",
+    "is_tardis",
+    "locally_earliest_edges",
+    "maxmin",
+    "path",
+    "reach",
+    "reach_sizes",
+    "read",
+    "solve",
+    "verify",
+    "windows",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -12,7 +12,9 @@ from .workers import T, Workers, in_order
 try:
     import distributed
 except ImportError:
-    raise InputError("--scheduler needs Dask. Install this package with its extra: pip install '.[dask]'.") from None
+    raise InputError(
+        "--scheduler needs Dask. Install this package with its extra: pip install '.[dask]'."
+    ) from None
 
 _CONNECT_SECONDS = 10
 
@@ -63,7 +65,9 @@ class Cluster(Workers):
         try:
             yield from in_order(futures, self._ahead)
         except (distributed.KilledWorker, distributed.CancelledError) as error:
-            raise TardisError(f"The Dask cluster gave up: {error}. Check its workers' memory and logs.") from None
+            raise TardisError(
+                f"The Dask cluster gave up: {error}. Check its workers' memory and logs."
+            ) from None
 
     def close(self) -> None:
         super().close()

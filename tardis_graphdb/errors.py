@@ -13,6 +13,10 @@ class InputError(TardisError, ValueError):
     """The data or the options are wrong or ambiguous."""
 
 
+class UnreachableError(InputError):
+    """The candidates cannot reach as many targets as were asked for."""
+
+
 class LimitError(TardisError):
     """The work would pass a stated limit, or would not fit in memory."""
 

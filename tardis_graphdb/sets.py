@@ -75,4 +75,6 @@ class Sets:
             return Sets(self.offsets, items.astype(np.int32)), used
         present = np.zeros(self.items.max() + 1, bool)
         present[self.items] = True
-        return Sets(self.offsets, (np.cumsum(present, dtype=np.int32) - 1)[self.items]), np.flatnonzero(present)
+        return Sets(self.offsets, (np.cumsum(present, dtype=np.int32) - 1)[self.items]), np.flatnonzero(
+            present
+        )

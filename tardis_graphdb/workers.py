@@ -1,7 +1,6 @@
 """Run independent pieces of work on threads, or on a Dask cluster. Results never depend on which."""
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -22,8 +21,6 @@ class Workers:
 
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
-        self.abandoned = threading.Event()
-        """Set when nobody waits for the results any more, as after Ctrl-C."""
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="tardis")
 
     def map(self, function: Callable[[Any, Any], T], shared: Any, items: Iterable[Any]) -> Iterator[T]:
@@ -33,7 +30,6 @@ class Workers:
         return in_order((self._pool.submit(function, shared, item) for item in items), 2 * self.threads)
 
     def close(self) -> None:
-        self.abandoned.set()
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 

@@ -4,6 +4,7 @@ import os
 import random
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import inf
 
 import tardis_graphdb as tg
@@ -54,7 +55,9 @@ class Case:
         return self.present & set(self.options.get(name, self.nodes))
 
     def steps(self, name):
-        return {node: t // self.options.get("resolution", 1) for node, t in self.options.get(name, {}).items()}
+        return {
+            node: t // self.options.get("resolution", 1) for node, t in self.options.get(name, {}).items()
+        }
 
     @property
     def deadline(self):
@@ -63,7 +66,9 @@ class Case:
     @property
     def rule(self):
         step = self.options.get("resolution", 1)
-        durations = {name: self.options[name] // step for name in ("latency", "infectious") if name in self.options}
+        durations = {
+            name: self.options[name] // step for name in ("latency", "infectious") if name in self.options
+        }
         return {"strict": self.options["strict"], **durations}
 
     @cached_property
@@ -78,7 +83,7 @@ class Case:
         times = [t // self.options.get("resolution", 1) for t in times]
         assert len(nodes) == len(times) + 1
         assert set(zip(nodes, nodes[1:], times, strict=False)) <= self.arcs
-        assert all(naive.passes(a, t, **self.rule) for a, t in zip(times, times[1:], strict=False))
+        assert all(naive.passes(a, t, **self.rule) for a, t in pairwise(times))
         assert not times or times[0] >= self.steps("earliest").get(nodes[0], -inf)
 
 

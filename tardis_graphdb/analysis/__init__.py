@@ -65,6 +65,18 @@ class Analysis(
                 raise InputError("strict and nonstrict contradict each other. Leave one out.")
         return super().from_options(values)
 
+    @classmethod
+    def in_memory(cls, command: str, options: Mapping[str, Any]) -> Self:
+        """From the keywords of a Python function that is given a graph, and so neither reads nor writes."""
+        analysis = cls.from_options({**options, "command": command})
+        elsewhere = {FileOptions: "tg.read", ModelOptions: "Database.pull", WriteOptions: "Database.write"}
+        for group, function in elsewhere.items():
+            if misplaced := [name for name in analysis.given() if name in group.options()]:
+                raise InputError(
+                    f"{misplaced[0]}= does not apply to a graph in memory. Give it to {function}."
+                )
+        return analysis
+
     @property
     def written_label(self) -> str:
         """The label that results go under."""

@@ -86,8 +86,8 @@ class Problem:
 
         if analysis.active_only:
             present &= active
-        targets = _among(graph, analysis.targets, "--targets", present)
-        candidates = _among(graph, analysis.candidates, "--candidates", present)
+        targets = among(graph, analysis.targets, "--targets", present)
+        candidates = among(graph, analysis.candidates, "--candidates", present)
         starters = targets if analysis.sentinels else present
         course = Course(
             timeline=timeline,
@@ -209,7 +209,8 @@ def _distinct(values: np.ndarray) -> int:
     return int(timelines.changes(np.sort(values)).sum())
 
 
-def _among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.ndarray) -> np.ndarray:
+def among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.ndarray) -> np.ndarray:
+    """The mask of present nodes that the option ``name`` selects, by default all."""
     if selector is None:
         return present
     chosen = selected(graph, selector, name)

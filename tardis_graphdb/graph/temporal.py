@@ -86,6 +86,24 @@ class TemporalGraph:
             node_properties={name: [known.get(node, {}).get(name) for node in people] for name in names},
         )._in_text_order()
 
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, time: str = "time", end: str | None = None, timezone: str = "UTC"
+    ) -> "TemporalGraph":
+        """Build from any NetworkX graph whose edges hold a time, or a list of times, under ``time``.
+
+        Direction, parallel edges and all attributes are kept, and :meth:`to_networkx` gives them back.
+        """
+        from .networks import from_networkx
+
+        return from_networkx(graph, time=time, end=end, timezone=timezone)
+
+    def to_networkx(self, time: str = "time", end: str = "end") -> Any:
+        """A NetworkX graph with an edge for each contact, and the properties as attributes."""
+        from .networks import to_networkx
+
+        return to_networkx(self, time=time, end=end)
+
     def _in_text_order(self) -> Self:
         """The same graph with ``ids`` and ``places`` sorted. Readers that have not sorted them call this."""
         order, position = _text_order(self.ids)

@@ -39,6 +39,13 @@ class Timeline:
         """Time running backward: ``u`` reaches ``v`` here exactly if ``v`` reaches ``u`` there."""
         return replace(self, backward=not self.backward)
 
+    def written_out(self) -> "Timeline":
+        """The same timeline of point contacts without ``backward``, for code that reads the arrays plainly."""
+        if not self.backward:
+            return self
+        rows = self.target, self.source, -self.start
+        return build(self.n, *rows, directed=self.directed, wait=self.wait, span=self.span)[0]
+
     def __len__(self) -> int:
         return len(self.start)
 

@@ -50,7 +50,9 @@ def _ones(typing: Any, bits: Any, slot: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def call(name: str, returns: Any, value: Any) -> Any:
-            declared = builder.module.declare_intrinsic(f"{name}.v{WORDS}i64", (), ir.FunctionType(returns, [_SLOT]))
+            declared = builder.module.declare_intrinsic(
+                f"{name}.v{WORDS}i64", (), ir.FunctionType(returns, [_SLOT])
+            )
             return builder.call(declared, [value])
 
         words = builder.load(_slot(context, builder, signature, arguments, 1), align=8)

@@ -35,12 +35,16 @@ def reached_by(course: Course, sources: np.ndarray, counted: np.ndarray, workers
     return totals
 
 
-def _by_searches(shared: tuple[Course, np.ndarray, bool], starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _by_searches(
+    shared: tuple[Course, np.ndarray, bool], starts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     course, wanted, forward = shared
     found = (sets for _, _, sets in batches(course, starts, wanted))
     if not forward:
         return starts, np.concatenate([sets.sizes for sets in found])
-    counts = sum((np.bincount(sets.items, minlength=len(wanted)) for sets in found), np.zeros(len(wanted), int))
+    counts = sum(
+        (np.bincount(sets.items, minlength=len(wanted)) for sets in found), np.zeros(len(wanted), int)
+    )
     return np.flatnonzero(counts), counts[counts > 0]
 
 

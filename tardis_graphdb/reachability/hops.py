@@ -32,8 +32,8 @@ def _claim(covered: list[tuple[int, int]], start: int, end: int) -> list[tuple[i
     return [*new, (at, end)] if at <= end else new
 
 
-def fewest_hops(course: Course, source: int, target: int) -> tuple[list[int], list[int]] | None:
-    """The nodes and times of the walk that arrives first among the shortest, or None if there is none."""
+def fewest_hops(course: Course, source: int, target: int) -> tuple[list[int], list[int]]:
+    """The nodes and times of the walk that arrives first among the shortest. One must exist."""
     timeline, links = course.timeline, adjacency(course.timeline)
     n, wait, span = timeline.n, timeline.wait, timeline.span
     deadline = FOREVER if course.deadline is None else int(course.deadline[target])
@@ -66,8 +66,6 @@ def fewest_hops(course: Course, source: int, target: int) -> tuple[list[int], li
     leaves = -FOREVER if course.earliest is None else int(course.earliest[source])
     covered[source] = [(leaves, FOREVER)]
     layer, arrived = [_Spell(source, leaves, FOREVER, leaves, None)], None
-    if source == target:
-        return [source], []
     while layer and arrived is None:
         following = []
         for spell in sorted(layer, key=lambda spell: (spell.start, spell.node)):
@@ -78,8 +76,7 @@ def fewest_hops(course: Course, source: int, target: int) -> tuple[list[int], li
                     parts = _claim(covered[w], x + wait, FOREVER if span == FOREVER else y + span)
                     following += [_Spell(w, a, b, x, spell) for a, b in parts]
         layer = following
-    if arrived is None:
-        return None
+    assert arrived is not None
     nodes, times, time = [target], [], arrived.exposed
     while (arrived := arrived.parent) is not None:
         nodes.append(arrived.node)

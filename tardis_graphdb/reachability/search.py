@@ -130,7 +130,9 @@ def trace(course: Course, sources: np.ndarray, wanted: np.ndarray) -> Trace:
     via = np.where(parents[first] < 0, -1, spells[parents[first], k.NODE])
     span = course.timeline.span
     nested = span == FOREVER and course.deadline is None and (course.earliest is None or len(sources) < 2)
-    return Trace(nodes, spells[root[first], k.NODE], via, spells[first, k.EXPOSED], nested, span, spells, first)
+    return Trace(
+        nodes, spells[root[first], k.NODE], via, spells[first, k.EXPOSED], nested, span, spells, first
+    )
 
 
 def searched(course: Course, sources: np.ndarray) -> np.ndarray:

@@ -45,7 +45,9 @@ def reduce(rows: Sets, costs: np.ndarray, *, every_row: bool = True) -> Reduced:
     price = np.concatenate([np.zeros(height, np.int64), costs])
     effort = _EFFORT + _EFFORT_AN_ENTRY * len(rows.items)
     lists = both.offsets, both.items, degree.copy()
-    _reduce(*lists, degree, height, price, _twins(both), every_row, effort, queue, alive.copy(), alive, reason)
+    _reduce(
+        *lists, degree, height, price, _twins(both), every_row, effort, queue, alive.copy(), alive, reason
+    )
     forced = np.flatnonzero(reason >= 0)
     return Reduced(forced - height, reason[forced], alive[:height], alive[height:])
 

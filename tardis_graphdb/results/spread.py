@@ -1,0 +1,63 @@
+"""Who reaches each node first, by which way and when."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..graph.problem import Problem
+from ..reachability.search import Trace, trace
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """A :class:`Trace` in the data's ids and times. The lists line up with ``trace.nodes``.
+
+    If ``backward``, the nodes lead *to* the origins: ``via`` is the next node, and the time is the last
+    at which a node can still leave.
+    """
+
+    problem: Problem
+    trace: Trace
+    backward: bool
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        origins: np.ndarray,
+        wanted: np.ndarray,
+        *,
+        backward: bool = False,
+        late: bool = False,
+    ) -> "Spread":
+        """Follow the ``origins`` together. With ``late``, nodes reached after their deadline are kept too."""
+        course = replace(problem.course, deadline=None) if late else problem.course
+        return cls(problem, trace(course.reversed() if backward else course, origins, wanted), backward)
+
+    def ids(self) -> list[Any]:
+        return self.problem.ids(self.trace.nodes)
+
+    def origins(self) -> list[Any]:
+        return self.problem.ids(self.trace.origin)
+
+    def via(self) -> list[Any]:
+        """None for an origin."""
+        ids = self.problem.graph.ids
+        return [None if node < 0 else ids[node] for node in self.trace.via.tolist()]
+
+    def times(self) -> list[Any]:
+        """None for an origin."""
+        origins = int((self.trace.via < 0).sum())
+        steps, which = np.unique(self.trace.arrival[origins:], return_inverse=True)
+        values = self._values(steps)
+        return [None] * origins + [values[i] for i in which.tolist()]
+
+    def chain(self, index: int) -> tuple[list[Any], list[Any]]:
+        """The ids along one node's walk, and the time of each hop, in the order of time."""
+        nodes, steps = self.trace.chain(index)
+        order = -1 if self.backward else 1
+        return self.problem.ids(np.array(nodes))[::order], self._values(np.array(steps, np.int64))[::order]
+
+    def _values(self, steps: np.ndarray) -> list[Any]:
+        return self.problem.clock.values(-steps if self.backward else steps)

@@ -1,0 +1,152 @@
+"""Exact set cover: reduce, split into components, and give each to the optimiser that suits it."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..reachability.components import connected
+from ..sets import Sets
+from ..workers import ALONE, Workers
+from .heuristics import greedy, improved, packing, without_spares
+from .reductions import reduce
+from .timer import Timer
+
+_SMALL = 100  # columns: too little work to hand to another thread
+_LARGE = 5_000  # columns: MaxSAT slows down with every one, while a linear relaxation often settles them
+_POLISH_SECONDS = 1.0  # past the time limit, in which unproven covers are still improved
+
+
+class Choice(NamedTuple):
+    """Chosen columns, and a lower bound on the objective of any choice."""
+
+    columns: np.ndarray
+    bound: int
+
+
+Proven = dict[bytes, Choice]
+"""Components already solved, by content."""
+
+
+class _Part(NamedTuple):
+    rows: Sets
+    costs: np.ndarray
+    best: Choice
+    timer: Timer
+    low_enough: float
+    high_enough: float
+
+    @property
+    def key(self) -> bytes:
+        return b"|".join(array.tobytes() for array in (self.rows.offsets, self.rows.items, self.costs))
+
+
+def minimum_cover(
+    rows: Sets,
+    costs: np.ndarray | None = None,
+    timer: Timer | None = None,
+    *,
+    exact: bool = True,
+    at_most: float | None = None,
+    workers: Workers = ALONE,
+    proven: Proven | None = None,
+) -> Choice:
+    """The cheapest columns that meet every row. It is optimal if its cost equals the bound.
+
+    Rows are not empty and costs are whole numbers, by default 1. Without ``exact``, whatever the reductions
+    leave is covered greedily. With ``at_most``, it stops once the cost or the bound decides that question.
+
+    >>> minimum_cover(Sets.of([[0, 1], [1, 2], [3]]))
+    Choice(columns=array([1, 3]), bound=2)
+    """
+    rows, names = rows.renumbered()
+    costs = np.ones(len(names), np.int64) if costs is None else costs[names]
+    reduced = reduce(rows, costs)
+    forced, paid = names[reduced.forced].astype(np.int64), int(costs[reduced.forced].sum())
+    if not reduced.rows.any():
+        return Choice(np.sort(forced), paid)
+    rows, kept = rows.take(reduced.rows).within(reduced.columns).renumbered()
+    names, costs, timer = names[kept], costs[kept], timer or Timer()
+    chosen = np.zeros(len(names), bool)
+    chosen[without_spares(rows, greedy(rows, costs), len(names))] = True
+    packed = rows.take(packing(rows, len(names)))
+    floor = np.zeros(len(names), np.int64)  # each packed row's cheapest cost, held by its first column
+    floor[packed.items[packed.offsets[:-1]]] = np.minimum.reduceat(costs[packed.items], packed.offsets[:-1])
+    upper, lower = paid + int(costs[chosen].sum()), paid + int(floor.sum())
+
+    if exact and lower < upper and (at_most is None or lower <= at_most < upper):
+        proven = {} if proven is None else proven
+        parts: list[tuple[_Part, np.ndarray]] = []
+        for part_rows, columns in _components(rows, len(names)):
+            cost, bound = int(costs[columns][chosen[columns]].sum()), int(floor[columns].sum())
+            goals = (
+                (0, math.inf) if at_most is None else (at_most - upper + cost, at_most - lower + bound + 1)
+            )
+            best = Choice(np.flatnonzero(chosen[columns]), bound)
+            if bound < cost:
+                parts.append((_Part(part_rows, costs[columns], best, timer, *goals), columns))
+        heavy = {part.key: part for part, _ in parts if len(part.costs) > _SMALL and part.key not in proven}
+        solved = dict(zip(heavy, workers.map(_solve, None, heavy.values()), strict=True))
+        for part, columns in parts:
+            best = proven.get(part.key) or solved.get(part.key) or _solve(None, part)
+            if part.costs[best.columns].sum() == best.bound:
+                proven[part.key] = best
+            chosen[columns] = False
+            chosen[columns[best.columns]] = True
+            lower += best.bound - part.best.bound
+    return Choice(np.sort(np.concatenate([forced, names[chosen]])), lower)
+
+
+def disjoint_rows(rows: Sets) -> np.ndarray:
+    """As many rows that share no column as can be found quickly."""
+    rows, names = rows.renumbered()
+    reduced = reduce(rows, np.ones(len(names), np.int64))
+    packed = packing(rows.take(reduced.rows).within(reduced.columns), len(names))
+    return np.concatenate([reduced.reasons, np.flatnonzero(reduced.rows)[packed]])
+
+
+def column_components(rows: Sets, width: int) -> np.ndarray:
+    """For each column, the smallest one that rows connect it with."""
+    return connected(width, rows.items[rows.offsets[:-1]][rows.owners], rows.items)
+
+
+def _components(rows: Sets, width: int) -> Iterator[tuple[Sets, np.ndarray]]:
+    """Each component's rows over its own columns, and those columns. The smallest come first."""
+    component = column_components(rows, width)[rows.items[rows.offsets[:-1]]]
+    order = np.lexsort((component, np.bincount(component)[component]))
+    rows, cuts = rows.take(order), np.flatnonzero(np.diff(component[order])) + 1
+    for first, stop in zip([0, *cuts], [*cuts, len(rows)], strict=True):
+        offsets = rows.offsets[first : stop + 1]
+        yield Sets(offsets - offsets[0], rows.items[offsets[0] : offsets[-1]]).renumbered()
+
+
+def _solve(_: None, part: _Part) -> Choice:
+    """Try the optimisers in an order that depends on the rows alone, so that a proven cover does too."""
+    rows, costs, (columns, bound), timer, low_enough, high_enough = part
+    width, unit = len(costs), int(costs[0])
+    uniform = bool((costs == unit).all())
+
+    def settled() -> bool:
+        return costs[columns].sum() <= max(bound, low_enough) or bound >= high_enough
+
+    if uniform and low_enough and width > _SMALL:
+        columns = improved(rows, width, columns, max(bound, low_enough) / unit)
+    for stage in ["root"] * (uniform and width > _LARGE) + ["maxsat"] * uniform + ["integer"]:
+        if settled() or timer.over:
+            break
+        if stage == "maxsat":
+            from .maxsat import fewest
+
+            found, count = fewest(rows, width, timer, min(len(columns), high_enough / unit))
+            columns, bound = columns if found is None else found, max(bound, count * unit)
+        else:
+            from .integer import cheapest
+
+            columns, proved = cheapest(rows, costs, columns, timer, root_only=stage == "root")
+            bound = max(bound, proved)
+    if uniform and not settled() and width > _SMALL and timer.left > -_POLISH_SECONDS:
+        polished = improved(rows, width, columns)
+        # One that happened to meet the bound would be a proven set that depends on the machine's speed.
+        columns, bound = polished, min(bound, unit * (len(polished) - 1))
+    return Choice(columns, bound)

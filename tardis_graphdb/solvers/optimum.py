@@ -1,0 +1,126 @@
+"""The loop that proves an answer: optimise over the rows known, check by a sweep, add rows for who was missed.
+
+The known rows relax the question, so their bound holds for it. An answer that meets the bound is optimal.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..reachability.search import trace
+from ..reachability.sweep import reached
+from ..workers import Workers
+from .cover import Choice, Proven, minimum_cover
+from .coverage import maximum_coverage, partial_cover
+from .question import Question
+from .rows import Rows
+from .timer import Timer
+
+_GRACE = 1.5  # seconds past the limit in which quick rounds may still find a first valid set
+
+
+class Answer(NamedTuple):
+    """Members that a sweep has checked, their score, and a lower bound on any score."""
+
+    members: np.ndarray
+    score: float
+    bound: int
+
+    @property
+    def optimal(self) -> bool:
+        return self.score <= self.bound
+
+
+class Optimiser:
+    """Answers one question and its variations, keeping the rows and the solved components between them."""
+
+    def __init__(self, question: Question, timer: Timer, workers: Workers, *, exact: bool = True) -> None:
+        self.question, self.timer, self.workers, self.exact = question, timer, workers, exact
+        self.rows = Rows(question.course, question.candidates, workers)
+        self._proven: Proven = {}
+
+    def best(self, question: Question | None = None, bound: int = 0) -> Answer:
+        """A variation may change the costs or the goal, and have fewer candidates or targets."""
+        question = question or self.question
+        best, exact, attempts = Answer(np.empty(0, np.int64), math.inf, bound), False, 0
+        missing = question.targets & ~self.rows.known
+        if len(self.rows.targets):
+            missing[:] = False
+        while True:
+            if missing.any():
+                self.rows.grow(missing, eagerly=attempts > 0 or not question.everyone)
+            members, bound = self._choose(question, exact)
+            covered = reached(question.course, members)
+            score = question.score(members, covered)
+            bound = max(bound, best.bound)
+            best = Answer(members, score, bound) if score < best.score else best._replace(bound=bound)
+            decided = question.at_most is not None and not bound <= question.at_most < best.score
+            if (
+                best.optimal
+                or decided
+                or (self.timer.over and best.score < math.inf)
+                or self.timer.left < -_GRACE
+            ):
+                break
+            missing = question.targets & ~self.rows.known
+            if not exact:  # after a costly attempt has failed, rows that may matter next are worth having too
+                missing &= ~covered
+            if (missing & ~covered).any() and (score == math.inf or question.budget is not None):
+                exact = False
+            elif exact or not self.exact:
+                break
+            else:
+                missing[:] = False
+                exact, attempts = True, attempts + 1
+        if best.score == math.inf:
+            members = _completed(question, members, covered)
+            best = Answer(members, question.score(members, reached(question.course, members)), bound)
+        return best
+
+    def _choose(self, question: Question, exact: bool) -> Choice:
+        rows, wanted = self.rows.sets, question.targets[self.rows.targets]
+        if not wanted.all():
+            rows = rows.take(wanted)
+        if question.candidates is not self.question.candidates:
+            rows = rows.within(question.candidates)
+        if question.budget is not None:
+            return maximum_coverage(rows, question.budget, self.timer, exact=exact)
+        if not question.everyone:
+            need = question.need - int(question.targets.sum()) + len(rows)
+            return partial_cover(rows, question.costs, need, self.timer, exact=exact)
+        settings = {
+            "exact": exact,
+            "at_most": question.at_most,
+            "workers": self.workers,
+            "proven": self._proven,
+        }
+        return minimum_cover(rows, question.costs, self.timer, **settings)  # type: ignore[arg-type]
+
+    def closest(self, answer: Answer, previous: np.ndarray) -> Answer:
+        """Among answers that are as good, keep to the ``previous`` members: all of them, or the most."""
+        question = self.question
+        previous = previous[question.candidates[previous]]
+        if not len(previous):
+            return answer
+        if (score := question.score(previous, reached(question.course, previous))) <= answer.score:
+            return Answer(previous, score, answer.bound)
+        if not answer.optimal or question.at_most is not None or not self.exact:
+            return answer
+        costs = np.ones(len(question.candidates), np.int64) if question.costs is None else question.costs
+        costs = costs * (len(answer.members) + 1) + 1
+        costs[previous] -= 1
+        need = question.need if question.budget is None else int(question.targets.sum() - answer.score)
+        members = self.best(replace(question, costs=costs, need=need, budget=None)).members
+        same = question.score(members, reached(question.course, members)) == answer.score
+        return answer._replace(members=members) if same else answer
+
+
+def _completed(question: Question, members: np.ndarray, covered: np.ndarray) -> np.ndarray:
+    """The members, and for targets that they miss a candidate that reaches each."""
+    origins = trace(question.course, np.flatnonzero(question.candidates), question.targets & ~covered).origin
+    extra, gains = np.unique(origins, return_counts=True)
+    order = np.argsort(-gains, kind="stable")
+    short = question.need - (question.targets & covered).sum()
+    return np.union1d(members, extra[order[: np.searchsorted(np.cumsum(gains[order]), short) + 1]])
