@@ -13,7 +13,7 @@ WITH run, person, reduce(found = [person], hop IN range(1, run.longest_chain) |
 WITH run, person, CASE WHEN run.sentinels THEN followed ELSE reverse(followed) END AS followed
 WITH run,
   coalesce(person.tardis_chain, [n IN followed | n.id]) AS ids,
-  coalesce(person.tardis_chain_times, [n IN followed WHERE NOT n:TaRDiS | n.tardis_arrival]) AS times
+  coalesce(person.tardis_chain_times, [n IN followed WHERE NOT n:TaRDiS | coalesce(n.tardis_arrival, n.tardis_departure)]) AS times
 UNWIND range(1, size(ids) - 1) AS hop
 WITH run, hop, ids[hop - 1] AS sender, ids[hop] AS receiver, times[hop - 1] AS time
 // Ids of mixed types are stored in a list as text.
@@ -38,7 +38,7 @@ CALL (run, a, b, time) {
       WHEN over IS :: ZONED DATETIME THEN duration.inSeconds(time, over).microseconds < 0
       ELSE over < time
     END),
-    COLLECT { UNWIND relationships(path) AS r RETURN max(r.time) }
+    reduce(start = null, r IN relationships(path) | CASE WHEN start > r.time THEN start ELSE r.time END)
   RETURN collect(path)[0] AS path
 }
 RETURN hop, a.id AS source, b.id AS target, time, path, run.complete AS complete

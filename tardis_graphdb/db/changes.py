@@ -12,6 +12,7 @@ from .names import quoted
 from .nodes import Nodes
 from .pages import Tx, keys_of, node_columns, run, value
 from .records import Record
+from .times import zone_name
 
 BATCH = 20_000
 
@@ -38,8 +39,9 @@ class Changes:
             at = np.full(len(marks.ids), -1)
             at[needed] = nodes.find([marks.ids[i] for i in needed.tolist()], marks.model.node_label)
             self.keys = np.append(nodes.keys, -1)[at]
-            known = [*nodes.ids, None]
-            self.ids = [known[i] for i in at.tolist()]
+            self.ids = [
+                node if i < 0 else nodes.ids[i] for node, i in zip(marks.ids, at.tolist(), strict=True)
+            ]
             self.missing = [marks.ids[i] for i in needed[at[needed] < 0].tolist()]
         self.batches = [*self._labels(tx, spared), *self._properties(tx), *self._slots(tx)]
 
@@ -117,8 +119,10 @@ class Changes:
         )
 
         def describe(rows: np.ndarray, tx: Tx) -> int:
-            cells = {f"c{i}": column.cells(rows) for i, column in enumerate(columns.values())}
-            return int(value(tx, cypher, timezone=marks.timezone, **cells, **self._nodes(described[rows])))
+            cells = {f"c{i}": column.cells(rows, self.ids) for i, column in enumerate(columns.values())}
+            return int(
+                value(tx, cypher, timezone=zone_name(marks.timezone), **cells, **self._nodes(described[rows]))
+            )
 
         order = self._found(described)
         yield from (partial(describe, order[part]) for part in _slices(len(order)))

@@ -15,7 +15,7 @@ from .model import Model
 from .names import IMPORTED, quoted
 from .pages import Tx, cells, locate, nullable, relationship_pages, run, value
 from .records import Record
-from .times import stored_type, to_numbers
+from .times import stored_type, to_numbers, zone_name
 
 
 @dataclass
@@ -75,7 +75,7 @@ class ContactPlan:
 
     def create(self, tx: Tx, rows: pl.DataFrame) -> None:
         model, kind = self.model, stored_type(self.axis)
-        parameters: dict[str, Any] = {"timezone": self.axis.timezone}
+        parameters: dict[str, Any] = {"timezone": zone_name(self.axis.timezone)}
         for end, nodes in (("source", self.sources), ("target", self.targets)):
             positions = rows[end].to_numpy()
             parameters[end] = nodes.keys[positions].tolist()

@@ -14,9 +14,12 @@ from .records import Record
 
 @dataclass(frozen=True)
 class Property:
-    """``cells(rows)`` gives the values that travel for some rows, and ``cypher`` turns one into the property."""
+    """``cells(rows, ids)`` gives the values that travel, given each node's id as the database has it.
 
-    cells: Callable[[np.ndarray], list[Any]]
+    ``cypher`` turns one of them into the property.
+    """
+
+    cells: Callable[[np.ndarray, list[Any]], list[Any]]
     cypher: Callable[[str], str] = str
 
 

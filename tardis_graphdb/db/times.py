@@ -67,6 +67,11 @@ def stored_type(axis: TimeAxis) -> TimeType:
     return NUMBER if axis.numeric else DATE if axis.kind == "date" else ZONED if axis.zoned else LOCAL
 
 
+def zone_name(timezone: str) -> str:
+    """A zone for ``$timezone``. In Cypher, ``10:00Z`` is not equal to ten o'clock in the zone named UTC."""
+    return "Z" if timezone == "UTC" else timezone
+
+
 def to_numbers(ticks: np.ndarray, axis: TimeAxis) -> np.ndarray:
     """Ticks as the numbers of their :func:`stored_type`."""
     if axis.kind == "decimal":

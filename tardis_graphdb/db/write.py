@@ -119,10 +119,7 @@ class _Write(_Update):
             "missing": len(self.changes.missing),
         }
         if marks.part == SOLVE:
-            positions = marks.labels[marks.label].tolist()
-            members = [
-                marks.ids[i] if self.changes.ids[i] is None else self.changes.ids[i] for i in positions
-            ]
+            members = [self.changes.ids[i] for i in marks.labels[marks.label].tolist()]
             before = last_members(tx, marks.label) or []
             old, new = set(map(str, before)), set(map(str, members))
             record["members"] = uniform(members)
