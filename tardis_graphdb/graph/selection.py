@@ -1,6 +1,7 @@
 """From the options that name nodes, properties and contacts to arrays that line up with the graph."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,24 @@ def matching_contacts(graph: TemporalGraph, condition: Condition) -> np.ndarray:
     """The mask of rows that pass one ``--where``."""
     return _matching(
         condition, _column(graph.contact_properties, condition.name, "--where", "contact property")
+    )
+
+
+def only_matching(graph: TemporalGraph, conditions: list[Condition]) -> TemporalGraph:
+    """The graph with all its nodes, and the rows that pass every condition."""
+    if not conditions:
+        return graph
+    keep = np.flatnonzero(np.all([matching_contacts(graph, condition) for condition in conditions], axis=0))
+    return replace(
+        graph,
+        source=graph.source[keep],
+        target=graph.target[keep],
+        start=graph.start[keep],
+        end=None if graph.end is None else graph.end[keep],
+        contact_properties={
+            name: cells[keep] if isinstance(cells, np.ndarray) else [cells[i] for i in keep.tolist()]
+            for name, cells in graph.contact_properties.items()
+        },
     )
 
 

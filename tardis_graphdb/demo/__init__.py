@@ -1,0 +1,1 @@
+"""A simulated hospital outbreak, with the truth known."""
