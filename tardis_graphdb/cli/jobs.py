@@ -37,6 +37,14 @@ _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _name_argument = click.argument("name")
 
 
+def _accepted() -> dict[str, set[str]]:
+    """The options of each analysis, as its own command declares them."""
+    context = click.get_current_context().find_root()
+    assert isinstance(context.command, click.Group)
+    found = {name: context.command.get_command(context, name) for name in COMMANDS}
+    return {name: {str(each.name).rstrip("_") for each in one.params} for name, one in found.items() if one}
+
+
 @contextmanager
 def _connected(values: dict[str, Any]) -> Iterator["Connection"]:
     from ..db.connection import open_connection
@@ -55,7 +63,7 @@ def _working(values: dict[str, Any]) -> Iterator[tuple["Worker", "Connection"]]:
     machines = MachineOptions(**{name: values.pop(name) for name in MachineOptions.options()})
     settings = WorkerOptions(**values)
     with open_connection(options=address) as connection:
-        made = Worker(connection, address, settings, machines)
+        made = Worker(connection, address, settings, machines, _accepted())
         before = {
             each: signal.signal(each, lambda *_: made.stop()) for each in (signal.SIGINT, signal.SIGTERM)
         }
@@ -112,7 +120,7 @@ def add(
     """Queue a job, or with --cron store a schedule."""
     from ..db import job_nodes
     from ..jobs import schedule
-    from ..jobs.description import analysis_of
+    from ..jobs.description import analysis_of, require_applicable
 
     address = {key: values.pop(key) for key in ConnectionOptions.options()}
     if no_write and values["write"]:
@@ -122,7 +130,7 @@ def add(
     if cron is not None and name is None:
         raise InputError("A schedule needs a name, as in: tardis jobs add nightly --cron '0 2 * * *'")
     stored = Analysis(**values).record() | ({"write": False} if no_write else {})
-    analysis_of(stored, allow_query=True)
+    require_applicable(analysis_of(stored, allow_query=True), _accepted())
     with _connected(address) as connection:
         job_nodes.ensure_schema(connection)
         if cron is None or name is None:

@@ -78,7 +78,7 @@ class Connection:
     @contextmanager
     def session(self, **config: Any) -> Iterator[neo4j.Session]:
         """A driver session without server notifications. Its errors come out as :class:`Neo4jFailure`."""
-        config = {"notifications_min_severity": "OFF", "bookmark_manager": self._bookmarks} | config
+        config = {"notifications_min_severity": "OFF", "bookmark_manager": self._bookmarks, **config}
         try:
             with self.driver.session(database=self.database, **config) as session:
                 yield session

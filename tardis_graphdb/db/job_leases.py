@@ -9,14 +9,14 @@ touches the lease alone, so a long write never holds it up. Times are the server
 
 import uuid
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
-
-from neo4j import Transaction
 
 from ..errors import TardisError, counted
 from .connection import Connection, Neo4jFailure
-from .job_nodes import FORMAT, Job, end
+from .job_nodes import Job, end
+from .pages import Tx
+from .records import FORMAT
 
 _EXPIRY = "datetime.realtime() + duration({milliseconds: toInteger($seconds * 1000)})"
 _LOCK_WAIT_SECONDS = 3
@@ -32,8 +32,9 @@ class Lease:
 
     element: str
     token: str
+    worker: str
 
-    def guard(self, tx: Transaction) -> Job:
+    def guard(self, tx: Tx) -> Job:
         """Hold the job for the rest of the transaction, or raise :class:`LeaseLost`."""
         job = Job.locked(tx, self.element)
         if job is None or (job.fields["state"], job.fields["lease"]) != ("running", self.token):
@@ -41,17 +42,18 @@ class Lease:
         return job
 
     def renew(self, connection: Connection, seconds: float) -> bool:
-        """Extend the lease. False if it is lost."""
+        """Extend the lease. False if the job is no longer this worker's to run or to wind up."""
         return bool(
             connection.rows(
-                "MATCH (n:TardisJob) WHERE elementId(n) = $element AND n.state = 'running' AND n.lease = $token "
-                f"MATCH (lease:TardisLease {{token: $token}}) SET lease.expires = {_EXPIRY} RETURN 1",
-                {"element": self.element, "token": self.token, "seconds": seconds},
+                "MATCH (n:TardisJob) WHERE elementId(n) = $element "
+                "AND (n.state = 'running' AND n.lease = $token OR n.state = 'done' AND n.worker = $worker) "
+                f"OPTIONAL MATCH (lease:TardisLease {{token: $token}}) SET lease.expires = {_EXPIRY} RETURN 1",
+                asdict(self) | {"seconds": seconds},
                 write=True,
             )
         )
 
-    def end(self, tx: Transaction, state: str, *, run: str | None = None, **changes: Any) -> None:
+    def end(self, tx: Tx, state: str, *, run: str | None = None, **changes: Any) -> None:
         """Give the job its last state, or ``queued`` to hand it back, and link it to its run."""
         end(tx, self.guard(tx), state, **changes)
         if run is not None:
@@ -86,7 +88,7 @@ def held(connection: Connection) -> dict[str, Any]:
 
 
 def claim(
-    tx: Transaction, element: str, key_of: Callable[[Job], str], worker: str, seconds: float
+    tx: Tx, element: str, key_of: Callable[[Job], str], worker: str, seconds: float
 ) -> tuple[Job, Lease] | None:
     """Start the job, if it is still queued and nobody holds its key."""
     job = Job.locked(tx, element)
@@ -112,10 +114,10 @@ def claim(
         attempts=job.attempts + 1,
         format=FORMAT,
     ).single()
-    return None if record is None else (Job.of(record[0]), Lease(element, token))
+    return None if record is None else (Job.of(record[0]), Lease(element, token, worker))
 
 
-def broken_off(tx: Transaction, job: Job, why: str, most_attempts: int) -> str:
+def broken_off(tx: Tx, job: Job, why: str, most_attempts: int) -> str:
     """Queue the locked job again, or fail it if its tries are used up. Returns its new state."""
     if job.attempts < most_attempts:
         end(tx, job, "queued")
@@ -135,11 +137,11 @@ def recover(connection: Connection, most_attempts: int) -> list[tuple[Job, str]]
         "(lease:TardisLease {token: n.lease}) WHERE lease.expires > datetime.realtime() } RETURN elementId(n)"
     )
 
-    def look(tx: Transaction) -> list[str]:
+    def look(tx: Tx) -> list[str]:
         tx.run(orphans).consume()
         return tx.run(abandoned, format=FORMAT).value()
 
-    def take(tx: Transaction, element: str) -> tuple[Job, str] | None:
+    def take(tx: Tx, element: str) -> tuple[Job, str] | None:
         job = Job.locked(tx, element)
         if job is None or element not in tx.run(abandoned, format=FORMAT).value():
             return None

@@ -9,15 +9,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, ClassVar, Self
 
-from neo4j import Transaction
 from neo4j.graph import Node
 from neo4j.time import Date, DateTime, Duration
 
 from ..errors import InputError, suggestion
-from .connection import Connection, Neo4jFailure
-
-FORMAT = 1
-"""The layout of job and schedule nodes. One with a higher number is never changed."""
+from .connection import Connection
+from .pages import Tx
+from .records import FORMAT, create_schema
 
 _SCHEMA = {
     "tardis_lease_key": "CONSTRAINT {} FOR (n:TardisLease) REQUIRE n.key IS UNIQUE",
@@ -50,14 +48,14 @@ class _Stored:
         return cls(element, {name: options.pop(name, None) for name in cls.FIELDS}, options)
 
     @classmethod
-    def read(cls, tx: Transaction, element: str) -> Self | None:
+    def read(cls, tx: Tx, element: str) -> Self | None:
         found = tx.run(
             f"MATCH (n:{cls.LABEL}) WHERE elementId(n) = $element RETURN n", element=element
         ).value()
         return cls.of(found[0]) if found else None
 
     @classmethod
-    def locked(cls, tx: Transaction, element: str) -> Self | None:
+    def locked(cls, tx: Tx, element: str) -> Self | None:
         """The node as it is once this transaction holds its lock, unless it is gone."""
         tx.run(
             f"MATCH (n:{cls.LABEL}) WHERE elementId(n) = $element SET n._lock = true REMOVE n._lock",
@@ -65,7 +63,7 @@ class _Stored:
         ).consume()
         return cls.read(tx, element)
 
-    def update(self, tx: Transaction, **changes: Any) -> None:
+    def update(self, tx: Tx, **changes: Any) -> None:
         """Set properties, or with None remove them."""
         tx.run(
             f"MATCH (n:{self.LABEL}) WHERE elementId(n) = $element SET n += $changes",
@@ -124,11 +122,7 @@ def _native(value: Any) -> Any:
 def ensure_schema(connection: Connection) -> None:
     present = {row["name"] for row in connection.rows("SHOW INDEXES YIELD name")}
     for name in sorted(_SCHEMA.keys() - present):
-        try:
-            connection.rows("CREATE " + _SCHEMA[name].format(f"{name} IF NOT EXISTS"), write=True)
-        except Neo4jFailure as failure:
-            if "AlreadyExists" not in failure.code:  # another worker was first
-                raise
+        create_schema(connection, _SCHEMA[name].format(f"{name} IF NOT EXISTS"))
 
 
 def jobs(connection: Connection, *, schedule: str | None = None, most: int | None = None) -> list[Job]:
@@ -148,7 +142,7 @@ def schedules(connection: Connection) -> list[Schedule]:
     ]
 
 
-def _named(tx: Transaction, name: str) -> list[Job | Schedule]:
+def _named(tx: Tx, name: str) -> list[Job | Schedule]:
     found: list[Job | Schedule] = [
         *map(Schedule.of, tx.run("MATCH (n:TardisSchedule {name: $name}) RETURN n", name=name).value()),
         *map(Job.of, tx.run("MATCH (n:TardisJob {id: $name}) RETURN n", name=name).value()),
@@ -182,14 +176,14 @@ def run_of(connection: Connection, job: Job) -> str | None:
     return rows[0]["id"] if rows else None
 
 
-def _require_free(tx: Transaction, name: str) -> None:
+def _require_free(tx: Tx, name: str) -> None:
     if not name.strip() or len(name) > _LONGEST_NAME:
         raise InputError(f"A name must have from 1 to {_LONGEST_NAME} characters.")
     if _named(tx, name):
         raise InputError(f"The name {name!r} is taken. Choose another, or use `tardis jobs remove` first.")
 
 
-def add_job(tx: Transaction, options: Mapping[str, Any], name: str | None = None) -> Job:
+def add_job(tx: Tx, options: Mapping[str, Any], name: str | None = None) -> Job:
     if name is not None:
         _require_free(tx, name)
     record = tx.run(
@@ -202,7 +196,7 @@ def add_job(tx: Transaction, options: Mapping[str, Any], name: str | None = None
     return Job.of(record[0])
 
 
-def add_schedule(tx: Transaction, name: str, properties: Mapping[str, Any]) -> None:
+def add_schedule(tx: Tx, name: str, properties: Mapping[str, Any]) -> None:
     _require_free(tx, name)
     tx.run(
         "CREATE (n:TardisSchedule) SET n = $properties",
@@ -210,7 +204,7 @@ def add_schedule(tx: Transaction, name: str, properties: Mapping[str, Any]) -> N
     ).consume()
 
 
-def queue_firing(tx: Transaction, schedule: Schedule, keep: int | None) -> tuple[Job, bool]:
+def queue_firing(tx: Tx, schedule: Schedule, keep: int | None) -> tuple[Job, bool]:
     """The locked schedule's queued job, and whether it is new. Only ``keep`` of its ended jobs stay."""
     mine = "MATCH (n:TardisJob {schedule: $name}) WHERE NOT coalesce(n.format > $format, false) AND"
     parameters = {"name": schedule.name, "format": FORMAT, "keep": keep}
@@ -225,7 +219,7 @@ def queue_firing(tx: Transaction, schedule: Schedule, keep: int | None) -> tuple
     return add_job(tx, schedule.options | {"schedule": schedule.name}), True
 
 
-def requeue(tx: Transaction, element: str) -> None:
+def requeue(tx: Tx, element: str) -> None:
     """Queue a job that has ended again."""
     if job := Job.locked(tx, element):
         job.require_known_format()
@@ -233,7 +227,7 @@ def requeue(tx: Transaction, element: str) -> None:
             job.update(tx, state="queued", attempts=None)
 
 
-def cancel(tx: Transaction, element: str) -> bool:
+def cancel(tx: Tx, element: str) -> bool:
     """Cancel a job unless it has ended. From now on it writes nothing."""
     job = Job.locked(tx, element)
     if job is None or job.fields["state"] not in ("queued", "running"):
@@ -243,7 +237,7 @@ def cancel(tx: Transaction, element: str) -> bool:
     return True
 
 
-def end(tx: Transaction, job: Job, state: str, **changes: Any) -> None:
+def end(tx: Tx, job: Job, state: str, **changes: Any) -> None:
     """Take the locked job out of the state ``running``, and free its lease."""
     tx.run(
         "MATCH (n:TardisJob) WHERE elementId(n) = $element "
@@ -256,7 +250,7 @@ def end(tx: Transaction, job: Job, state: str, **changes: Any) -> None:
     ).consume()
 
 
-def remove(tx: Transaction, item: Job | Schedule) -> int:
+def remove(tx: Tx, item: Job | Schedule) -> int:
     """Delete a job, or a schedule with its jobs. Returns the number of jobs. Runs and labels stay."""
     type(item).locked(tx, item.element)
     doomed = [item]
@@ -271,6 +265,6 @@ def remove(tx: Transaction, item: Job | Schedule) -> int:
     return sum(isinstance(each, Job) for each in doomed)
 
 
-def now(tx: Transaction) -> datetime:
+def now(tx: Tx) -> datetime:
     """The server's clock, which is the only one that workers go by."""
     return tx.run("RETURN datetime()").single(strict=True)[0].to_native()

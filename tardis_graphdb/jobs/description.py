@@ -1,6 +1,6 @@
 """From a job node's properties, which are untrusted, to an analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
@@ -11,7 +11,11 @@ from ..analysis.database import ConnectionOptions
 from ..db.job_nodes import Job
 from ..errors import InputError
 
+Accepted = Mapping[str, Collection[str]]
+"""The options that each command takes."""
+
 _WRITING_COMMANDS = ("solve", "reach", "maxmin")
+_OF_EVERY_JOB = ("command", "history", "threads")
 
 
 def analysis_of(options: Mapping[str, Any], *, allow_query: bool) -> Analysis:
@@ -37,6 +41,17 @@ def analysis_of(options: Mapping[str, Any], *, allow_query: bool) -> Analysis:
             "reach_labels only applies to a job that writes back. Remove it, or set write to true."
         )
     return analysis
+
+
+def require_applicable(analysis: Analysis, accepted: Accepted) -> None:
+    """Refuse an option that the command would ignore, such as ``from`` on a job that names no command."""
+    for name in analysis.given():
+        if name not in _OF_EVERY_JOB and name not in accepted[analysis.command]:
+            others = " or ".join(command for command, names in accepted.items() if name in names)
+            raise InputError(
+                f"{analysis.command} takes no option {name!r}. Remove it"
+                + (f", or set command to {others}." if others else ".")
+            )
 
 
 def lease_key(job: Job) -> str:

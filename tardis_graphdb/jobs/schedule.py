@@ -9,6 +9,7 @@ from neo4j import Transaction
 from ..db import job_nodes
 from ..db.connection import Connection
 from ..db.job_nodes import Job, Schedule
+from ..db.records import FORMAT
 from ..errors import InputError
 from .cron import next_firing
 from .description import analysis_of
@@ -64,7 +65,7 @@ def _fire(tx: Transaction, element: str) -> Job | str | None:
         if not isinstance(schedule.fields["name"], str):
             raise InputError("A schedule needs a name, as text.")
         analysis_of(schedule.options, allow_query=True)
-        schedule.update(tx, next=_next(schedule, now), error=None, format=job_nodes.FORMAT)
+        schedule.update(tx, next=_next(schedule, now), error=None, format=FORMAT)
     except InputError as error:
         schedule.update(tx, paused=True, next=None, error=str(error))
         return f"paused: {error}"

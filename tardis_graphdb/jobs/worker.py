@@ -19,8 +19,9 @@ from ..db.job_leases import Lease, LeaseLost
 from ..db.job_nodes import Job
 from ..errors import InputError
 from ..progress import note
+from ..workers import cores
 from . import schedule
-from .description import analysis_of, lease_key
+from .description import Accepted, analysis_of, lease_key, require_applicable
 from .runner import Outcome, Runner
 
 _PAGE = 20
@@ -38,10 +39,12 @@ class Worker:
         address: ConnectionOptions,
         options: WorkerOptions,
         machines: MachineOptions,
+        accepted: Accepted,
     ) -> None:
         self._connection = connection
         self._options = options
         self._machines = machines
+        self._accepted = accepted
         self._runner = Runner(address)
         self._name = f"{socket.gethostname()}:{os.getpid()}"
         self._stopped_at: float | None = None
@@ -163,13 +166,14 @@ class Worker:
 
     def _attempt(self, job: Job, lease: Lease) -> Outcome:
         try:
-            if job.fields["format"] != job_nodes.FORMAT:
+            if type(job.fields["format"]) is not int:
                 raise InputError("format is the number of the node's layout, not an option. Remove it.")
             analysis = analysis_of(job.options, allow_query=self._options.allow_query)
+            require_applicable(analysis, self._accepted)
         except InputError as error:
             return Outcome("failed", str(error))
         limits = [threads for threads in (analysis.threads, self._machines.threads) if threads]
-        threads = min(*limits, os.cpu_count() or 1) if limits else None
+        threads = min(*limits, cores()) if limits else None
         self._runner.begin(replace(analysis, threads=threads, scheduler=self._machines.scheduler), lease)
         renewed = time.monotonic()
         while (outcome := self._runner.wait(_TICK_SECONDS)) is None:
@@ -180,10 +184,8 @@ class Worker:
             if now > renewed + min(self._options.lease / 4, _RENEW_SECONDS):
                 renewed = now
                 if not self._renew(lease):
-                    # Finishing also ends the lease, so the outcome may be on its way.
-                    if (outcome := self._runner.wait(1)) is None:
-                        self._runner.kill()
-                    return outcome or Outcome("lost")
+                    self._runner.kill()
+                    return Outcome("lost")
         return outcome
 
     def _renew(self, lease: Lease) -> bool:

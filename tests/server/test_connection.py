@@ -147,7 +147,7 @@ def test_a_closed_port(closed_port, scheme):
     [
         (b"HTTP/1.1 400 Bad Request\r\n\r\n", "HTTP port"),
         (b"\0\0\0\0", "5.26 or later"),
-        (b"SSH-2.0\r\n", "Bolt port"),
+        (b"SSH-2.0\r\n", "is not Neo4j"),
         (b"", "Bolt port"),
     ],
 )

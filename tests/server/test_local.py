@@ -120,7 +120,7 @@ def test_data_stays_with_its_version(tardis, server, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's files as Linux does")
-def test_a_server_that_cannot_write_says_so_and_loses_nothing(tardis, server):
+def test_a_server_that_cannot_write_says_so_and_loses_nothing(tardis, server, monkeypatch):
     with open_connection() as connection:
         connection.rows("MERGE (:Kept)", write=True)
         uri = connection.address
@@ -128,6 +128,7 @@ def test_a_server_that_cannot_write_says_so_and_loses_nothing(tardis, server):
         for _ in range(2):
             with pytest.raises(DatabaseError, match="disk"):
                 connection.rows("CREATE (:Kept)", write=True)
+    monkeypatch.setattr("tardis_graphdb.db.local._STOP_SECONDS", 2)  # such a server never shuts down
     assert "Stopped" in tardis("db", "stop").stdout
     assert server.process() is None
     with open_connection() as connection:
