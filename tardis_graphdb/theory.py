@@ -1,5 +1,6 @@
 """The rest of Kutner and Larios-Jones's paper: kinds of temporal graph, canonical sets and MaxMinTaRDiS."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -18,7 +19,7 @@ from .solvers.optimum import Optimiser
 from .solvers.paper import footprint, structure
 from .solvers.paper.decomposition import width_bound
 from .solvers.paper.maxmin import best_timetable
-from .solvers.paper.shortcuts import shortcuts
+from .solvers.paper.shortcuts import choose_methods
 from .solvers.question import Question
 from .solvers.timer import Timer
 from .workers import workers_for
@@ -191,6 +192,9 @@ def _method(problem: Problem) -> str:
     timeline = problem.timeline
     if not Question.of(problem).is_the_papers:
         return "exact"
-    found = shortcuts(timeline, components(timeline), "auto", 0)
-    rest = not found.methods or not found.settled[timeline.source].all()
-    return "+".join([*found.methods, *["exact"] * rest])
+    component = components(timeline)
+    chosen = choose_methods(timeline, component, "auto", math.inf)
+    left = problem.present & (np.bincount(component, minlength=timeline.n) > 1)
+    for wanted in chosen.values():
+        left &= ~wanted
+    return "+".join([*chosen, *["exact"] * bool(left.any())]) or "exact"

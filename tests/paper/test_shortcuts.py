@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tardis_graphdb import InputError, LimitError
-from tardis_graphdb.solvers.paper import decomposition, structure, tree
+from tardis_graphdb.solvers.paper import decomposition, structure, tree, treewidth
 
 from .. import naive
 from .examples import any_edges, apply, assert_minimum, forest_edges, met, seeded, timed, timeline_of
@@ -184,3 +184,21 @@ def test_structure_is_the_same_across_blocks():
     assert structure.is_proper(timeline)
     assert structure.earliest_rows(timeline, structure.first_times(timeline))[-1] == len(timeline) - 1
     assert not structure.is_proper(timeline_of(36, [*contacts, (30, 32, 10**6), (32, 34, 10**6)])[0])
+
+
+def test_auto_takes_treewidth_for_long_strips_at_one_time():
+    ladder = [(u, v, 1) for u, v in nx.ladder_graph(300).edges]
+    square = [(600 + 25 * a + b, 600 + 25 * c + d, 1) for (a, b), (c, d) in nx.grid_2d_graph(25, 25).edges]
+    found = apply(1225, ladder + square, "auto")
+    assert (found.methods, len(found.members)) == (("treewidth",), 151)
+    assert np.flatnonzero(found.settled).tolist() == list(range(600))
+
+
+def test_joins_are_the_same_in_one_batch_or_many(monkeypatch):
+    for rng in seeded(20):
+        contacts = timed(rng, any_edges(rng, 14, 24), 2)
+        sets = []
+        for batch in (0, 1 << 30):
+            monkeypatch.setattr(treewidth, "_BATCH", batch)
+            sets.append(apply(14, contacts, "treewidth").members.tolist())
+        assert sets[0] == sets[1]

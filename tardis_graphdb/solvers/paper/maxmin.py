@@ -133,5 +133,6 @@ def _improve(plan: Plan, lifetime: int, timer: Timer) -> None:
     if plan.open:
         dominating = minimum_cover(around, timer=Timer(timer.left / 4)).columns
         plan.upper = min(plan.upper, len(dominating))
-    climb(plan, Timer(timer.left * 3 / 4))
+    if meetings.happy:
+        climb(plan, Timer(timer.left * 3 / 4))
     refute(plan, timer)

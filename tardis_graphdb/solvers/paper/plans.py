@@ -61,36 +61,42 @@ def smallest(meetings: Meetings, slots: Slots, timer: Timer, at_most: int | None
 
 
 def climb(plan: Plan, timer: Timer) -> None:
-    """Change one edge's time, or one Kempe chain's, so that nodes have fewer possible sources. Ends when it tires.
-
-    The score, the sum over nodes of one over their sources, is far cheaper than the minimum and follows it.
-    """
+    """Improve a happy timetable by exchanging two times along a chain, at random, until that stops paying."""
     meetings, rng = plan.meetings, random.Random(0)
     if meetings.n > _CLIMB_UP_TO:
         return
-    colouring = Colouring(meetings, plan.slots if meetings.happy else None)
-    slots = colouring.slots if meetings.happy else list(plan.slots)
-    retime = colouring.recolour if meetings.happy else slots.__setitem__
-    latest = min(meetings.lifetime, 3 * meetings.degree)
-
-    def scarcity() -> float:
-        return math.fsum(1 / sources.bit_count() for sources in meetings.reached_by(slots))
-
-    score, idle = scarcity(), 0
+    colouring = Colouring(meetings, plan.slots)
+    slots, latest = colouring.slots, min(meetings.lifetime, 3 * meetings.degree)
+    score, idle = _promise(meetings, slots), 0
     while plan.open and idle < _PATIENCE:
-        before = score, plan.lower
-        for _ in range(min(_MOVES, 2 * len(slots))):
+        before = score
+        for _ in range(min(_MOVES, 4 * len(slots))):
             if timer.over:
                 return
             edge, slot = rng.randrange(len(slots)), rng.randint(1, latest)
             if (old := slots[edge]) != slot:
-                retime(edge, slot)
-                if (new := scarcity()) >= score:
+                colouring.recolour(edge, slot)
+                if (new := _promise(meetings, slots)) >= score:
                     score = new
                 else:
-                    retime(edge, old)
-        plan.offer(slots, timer)
-        idle = 0 if score > 1.001 * before[0] or plan.lower > before[1] else idle + 1
+                    colouring.recolour(edge, old)
+        plan.offer(slots, Timer(timer.left / 4))
+        idle = 0 if score > 1.001 * before else idle + 1
+
+
+def _promise(meetings: Meetings, slots: Slots) -> float:
+    """A quick stand-in for a happy timetable's minimum: the nodes that share no possible source, found
+    greedily, and a fraction for each node that is larger the fewer sources it has.
+    """
+    sources = [1 << node for node in range(meetings.n)]
+    for edge in sorted(range(len(slots)), key=slots.__getitem__):
+        u, v = meetings.edges[edge]
+        sources[u] = sources[v] = sources[u] | sources[v]
+    used = apart = 0
+    for bits in sorted(sources, key=int.bit_count):
+        if not bits & used:
+            used, apart = used | bits, apart + 1
+    return apart + math.fsum(1 / bits.bit_count() for bits in sources)
 
 
 def refute(plan: Plan, timer: Timer) -> None:

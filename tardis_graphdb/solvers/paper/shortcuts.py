@@ -1,14 +1,20 @@
 """Settle the components that the paper's algorithms can, and narrow the search in the others."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, counted
+from ...errors import InputError, LimitError, counted
 from ...graph.axis import FOREVER
 from ...graph.timeline import Timeline
 from . import structure
 from .tree import solve_forest
+from .treewidth import affordable_bags, solve_by_decomposition
+
+# When auto takes the treewidth algorithm: nodes at least, nodes for each leaf at least, table entries at most.
+_LONG_STRIP, _LEAFLESS, _SMALL_TABLE = 500, 100, 3**9
+_MOST_STRIP_CONTACTS = 200_000  # the search for bags, even if it fails, is then a second or two
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,12 +40,34 @@ def shortcuts(timeline: Timeline, component: np.ndarray, method: str, stop: floa
     """
     size = np.bincount(component, minlength=timeline.n)
     first = structure.first_times(timeline) if structure.canonical_lemma_holds(timeline) else None
-    found: dict[str, tuple[np.ndarray, np.ndarray]] = {}
-    if method == "treewidth":
-        from .treewidth import solve_by_decomposition
+    members, settled, methods = [np.empty(0, np.intp)], np.zeros(timeline.n, bool), []
+    for name, wanted in choose_methods(timeline, component, method, stop, first).items():
+        if name == "lifetime-1":
+            members.append(np.flatnonzero(wanted))
+            done = np.flatnonzero(wanted[component])
+        else:
+            nodes, part = structure.within(timeline, wanted[component])
+            chosen, finished = _settle(name, part, np.searchsorted(nodes, component[nodes]), stop)
+            members.append(nodes[chosen])
+            done = nodes[finished]
+        settled[done] = True
+        methods += [name] * bool(len(done))
+    return Shortcuts(
+        members=np.sort(np.concatenate(members)),
+        settled=settled,
+        methods=tuple(methods),
+        candidates=np.ones(timeline.n, bool) if first is None else structure.canonical_nodes(timeline, first),
+        lower_bound=int(structure.degree_bound(timeline, component, size).sum(where=~settled)),
+    )
 
-        members, finished = solve_by_decomposition(timeline, stop)
-        found[method] = np.array(members, np.intp), np.array(finished, np.intp)
+
+def choose_methods(
+    timeline: Timeline, component: np.ndarray, method: str, stop: float, first: np.ndarray | None = None
+) -> dict[str, np.ndarray]:
+    """For each method that has work, the mask of its components' smallest nodes. ``first`` spares a pass."""
+    size, found = np.bincount(component, minlength=timeline.n), {}
+    if method == "treewidth":
+        found[method] = size > 1
     elif method in ("auto", "tree"):
         surplus = structure.surplus_edges(timeline, component, size)
         if method == "tree" and surplus.any():
@@ -48,56 +76,49 @@ def shortcuts(timeline: Timeline, component: np.ndarray, method: str, stop: floa
                 f"{counted(np.count_nonzero(surplus), 'component')}. Use --method auto, which applies the tree "
                 "algorithm wherever it can, or --method treewidth or exact."
             )
-        found["tree"] = _trees(timeline, component, (size > 1) & (surplus == 0))
-        if first is not None and not timeline.wait:
+        found["tree"] = (size > 1) & (surplus == 0)
+        if not timeline.directed and not timeline.wait:
+            first = structure.first_times(timeline) if first is None else first
             found["lifetime-1"] = _snapshots(timeline, component, surplus > 0, first)
         if not timeline.directed:
             found["lifetime-2"] = _happy_cycles(timeline, component, (surplus == 1) & (size % 2 == 0))
-
-    settled = np.zeros(timeline.n, bool)
-    for _, nodes in found.values():
-        settled[nodes] = True
-    return Shortcuts(
-        members=np.sort(np.concatenate([_NOTHING[0], *(members for members, _ in found.values())])),
-        settled=settled,
-        methods=tuple(name for name, (_, nodes) in found.items() if len(nodes)),
-        candidates=np.ones(timeline.n, bool) if first is None else structure.canonical_nodes(timeline, first),
-        lower_bound=int(structure.degree_bound(timeline, component, size).sum(where=~settled)),
-    )
+        if timeline.wait and len(timeline) and timeline.start[0] == timeline.start[-1]:
+            found["treewidth"] = _strips(timeline, component, (surplus > 1) & (size >= _LONG_STRIP), stop)
+    return {name: wanted for name, wanted in found.items() if wanted.any()}
 
 
-# Each case below takes a mask of components by their smallest node, and gives members and settled nodes.
-_NOTHING = np.empty(0, np.intp), np.empty(0, np.intp)
+def _settle(name: str, part: Timeline, component: np.ndarray, stop: float) -> tuple[Any, Any]:
+    """The members, and the nodes that they settle, of some components that all suit one method."""
+    if name == "treewidth":
+        return solve_by_decomposition(part, stop)
+    root = component == np.arange(part.n)
+    if name == "lifetime-2":
+        # An alternating cycle needs a source on every other early edge, as does its path without one of them.
+        cut = root[part.source] & (part.start == structure.first_times(part)[part.source])
+        part = structure.rows_of(part, ~cut)
+    return solve_forest(part, root), slice(None)
 
 
-def _trees(timeline: Timeline, component: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if not wanted.any():
-        return _NOTHING
-    nodes, forest = structure.within(timeline, wanted[component])
-    return nodes[solve_forest(forest, wanted[nodes])], nodes
+# Each function below narrows a mask of components, by their smallest nodes, to those that suit its method.
 
 
 def _snapshots(
     timeline: Timeline, component: np.ndarray, wanted: np.ndarray, first: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+) -> np.ndarray:
     """Where all contacts share one time, nonstrict paths lead from any node to all."""
     wanted[component[first != first[component]]] = False
     for rows in structure.blocks(timeline):
         if not wanted.any():
-            return _NOTHING
+            break
         source = timeline.source[rows]
         wanted[component[source[first[source] != timeline.start[rows]]]] = False
-    return np.flatnonzero(wanted), np.flatnonzero(wanted[component])
+    return wanted
 
 
-def _happy_cycles(
-    timeline: Timeline, component: np.ndarray, wanted: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """A cycle that alternates two times needs a source on every other early edge, as does the path that
-    is left without one of those edges. Every other happy component of lifetime 2 is a tree already.
-    """
+def _happy_cycles(timeline: Timeline, component: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Cycles that alternate two times. Every other happy component of lifetime up to 2 is a tree."""
     if not wanted.any():
-        return _NOTHING
+        return wanted
     nodes, part = structure.within(timeline, wanted[component])
     owner = component[nodes][part.source]
     early, late = np.full(timeline.n, FOREVER), np.full(timeline.n, -FOREVER)
@@ -108,8 +129,21 @@ def _happy_cycles(
     for rows in (is_early, is_late):
         degree = np.bincount(np.append(part.source[rows], part.target[rows]), minlength=part.n)
         wanted[component[nodes[degree != 1]]] = False
-    cut = is_early & wanted[nodes[part.source]]
-    members, settled = _trees(
-        structure.rows_of(part, ~cut), np.searchsorted(nodes, component[nodes]), wanted[nodes]
-    )
-    return nodes[members], nodes[settled]
+    return wanted
+
+
+def _strips(timeline: Timeline, component: np.ndarray, wanted: np.ndarray, stop: float) -> np.ndarray:
+    """Long, thin and all but leafless, such as ladders. With a single time, no node of such a component
+    reaches all that another does, so the general solver has nothing to reduce and is slow to prove.
+    """
+    if not wanted.any() or len(timeline) > _MOST_STRIP_CONTACTS:
+        return np.zeros_like(wanted)
+    degree = np.bincount(np.append(timeline.source, timeline.target), minlength=timeline.n)
+    wanted &= np.bincount(component, degree - 4, timeline.n) <= 0
+    wanted &= np.bincount(component, _LEAFLESS * (degree == 1) - 1, timeline.n) <= 0
+    for root in np.flatnonzero(wanted):
+        try:
+            affordable_bags(structure.within(timeline, component == root)[1], stop, _SMALL_TABLE)
+        except (LimitError, TimeoutError):
+            wanted[root] = False
+    return wanted

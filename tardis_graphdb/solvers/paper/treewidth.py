@@ -14,109 +14,110 @@ lose no nonstrict path, forgetting a node joins its neighbours by the contacts t
 """
 
 import time
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import product
 from math import inf, prod
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ... import memory
 from ...errors import LimitError
-from ...graph.timeline import Timeline
+from ...graph.timeline import Timeline, changes
 from ...progress import task
-from . import footprint
+from ...sets import Sets
+from . import footprint, structure
 from .decomposition import Elimination, Step, eliminations, nice_steps
-from .structure import distinct, pairs_of
 
-LARGEST_TABLE = 1 << 25
+_LARGEST_TABLE = 1 << 25
+_BATCH = 1 << 14  # entries: smaller tables are worked on side by side, to spare calls
 _WAY_OUT = "Use --method exact, which has no such limit."
-_NO_TIMES: frozenset[int] = frozenset()
-
-Times = tuple[int, ...]
+_NO_TIMES: set[int] = set()
 
 
 def solve_by_decomposition(timeline: Timeline, stop: float) -> tuple[list[int], list[int]]:
     """A minimum set of the components that were finished by ``stop``, and the nodes of those components."""
-    _, snapshot = np.unique(timeline.start, return_inverse=True)
-    senders, receivers = timeline.source, timeline.target
-    if not timeline.directed:
-        senders, receivers = np.append(senders, receivers), np.append(receivers, senders)
-        snapshot = np.tile(snapshot, 2)
-    claims = pairs_of(distinct(receivers.astype(np.int64) << 32 | snapshot))
-    counts = np.bincount(claims[:, 0], minlength=timeline.n)
-    bags = _affordable_bags(timeline, counts, stop)
-    if bags is None:
-        return [], []
-
-    arcs: dict[tuple[int, int], frozenset[int]] = {}
-    times: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for u, v, t in zip(senders.tolist(), receivers.tolist(), snapshot.tolist(), strict=True):
-        times[u, v].append(t)
-    while times:
-        arc, when = times.popitem()
-        arcs[arc] = frozenset(when)
-    claimed, ends = claims[:, 1].tolist(), np.cumsum(counts).tolist()
-    programme = _Programme(
-        [tuple(claimed[a:b]) for a, b in zip([0, *ends], ends, strict=False)], arcs, timeline.wait
-    )
-    members, finished = [], []
-    with task("Filling the tables", len(bags)) as advance:
-        for step in nice_steps(bags):
-            if time.monotonic() > stop:
-                break
-            programme.evaluate(step)
-            advance(step.kind == "forget")
-            if step.kind == "forget" and not step.bag:
-                for node, is_source in programme.trace_back():
-                    finished.append(node)
-                    members += [node] * is_source
+    members: list[int] = []
+    finished: list[int] = []
+    with suppress(TimeoutError):
+        bags = affordable_bags(timeline, stop)
+        programme = _Programme(timeline, stop)
+        with task("Filling the tables", len(bags)) as advance:
+            for step in nice_steps(bags):
+                programme.evaluate(step)
+                advance(step.kind == "forget")
+                if step.kind == "forget" and not step.bag:
+                    for node, is_source in programme.trace_back():
+                        finished.append(node)
+                        members += [node] * is_source
     return members, finished
 
 
-def _affordable_bags(timeline: Timeline, counts: np.ndarray, stop: float) -> list[Elimination] | None:
-    """The decomposition, or None at ``stop``. It is refused at the first sign of a table that is too large."""
-    edges = footprint.edges(timeline)
-    states = 2.0 * counts + 1
-    _check_table(float((states[edges[:, 0]] * states[edges[:, 1]]).max(initial=0)), 2)
+def affordable_bags(timeline: Timeline, stop: float, largest: int = _LARGEST_TABLE) -> list[Elimination]:
+    """The decomposition. Raises :class:`LimitError` at the first sign of a table that is too large."""
+
+    def check(states: Sequence[float]) -> None:
+        if prod(states) > largest:
+            raise LimitError(
+                f"--method treewidth needs a table of at least {prod(states):.3g} entries, for {len(states)} "
+                f"nodes that share a bag, and its limit is {largest:.3g}. It suits a thin footprint with few "
+                f"contact times a node. {_WAY_OUT}"
+            )
+
     memory.require(600 * len(timeline), "--method treewidth", _WAY_OUT)
-    count, bags, kept = counts.tolist(), [], 0.0
+    edges, sizes = footprint.edges(timeline), 2.0 * _claims(timeline).sizes + 1
+    if len(edges):
+        check(sizes[edges[sizes[edges].prod(1).argmax()]].tolist())
+    if len(edges) and not timeline.directed:  # a graph of width w has fewer than w edges a node
+        check([float(sizes[sizes > 1].min())] * min(len(edges) // np.count_nonzero(sizes > 1) + 2, 32))
+    states, bags = sizes.tolist(), []
     for node, neighbours in eliminations(edges):
-        if time.monotonic() > stop:
-            return None
-        bag = [count[member] for member in (node, *neighbours)]
-        _check_table(prod(2.0 * k + 1 for k in bag), len(bag))
+        _keep_to(stop)
+        check([states[member] for member in (node, *neighbours)])
         bags.append((node, neighbours))
-    largest = 0.0
-    for step in nice_steps(bags):
-        cells = prod(2.0 * count[node] + 1 for node in step.bag)
-        largest = max(largest, cells)
-        kept += 300 + 8 * cells * (step.kind == "join")
-        if step.kind == "forget":
-            kept += 2 * cells + sum(2.0 * (2 * count[step.node] + 1) * (2 * count[v] + 1) for v in step.bag)
-    memory.require(kept + 40 * largest, "--method treewidth", _WAY_OUT)
+    kept = peak = 0.0
+    for kind, bag, node in nice_steps(bags):
+        _keep_to(stop)
+        cells = prod(states[member] for member in bag)
+        peak, kept = max(peak, cells), kept + 300 + 8 * cells * (kind == "join")
+        if kind == "forget":
+            kept += 2 * cells + sum(2 * states[node] * states[member] for member in bag)
+    memory.require(kept + 40 * peak, "--method treewidth", _WAY_OUT)
     return bags
 
 
-def _check_table(cells: float, nodes: int) -> None:
-    if cells > LARGEST_TABLE:
-        raise LimitError(
-            f"--method treewidth needs a table of at least {cells:.3g} entries for {nodes} nodes that share a "
-            f"bag, and its limit is {LARGEST_TABLE:.3g}. It suits a thin footprint with few contact times a "
-            f"node. {_WAY_OUT}"
-        )
+def _keep_to(stop: float) -> None:
+    if time.monotonic() > stop:
+        raise TimeoutError
+
+
+def _arcs(timeline: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Sender, receiver and the rank of the time, for each way that a contact works."""
+    u, v, snapshot = timeline.source, timeline.target, np.cumsum(changes(timeline.start)) - 1
+    return (u, v, snapshot) if timeline.directed else (np.append(u, v), np.append(v, u), np.tile(snapshot, 2))
+
+
+def _claims(timeline: Timeline) -> Sets:
+    """For each node, the ranks of the times at which it can be reached."""
+    _, receiver, snapshot = _arcs(timeline)
+    node, rank = structure.pairs_of(structure.distinct(receiver.astype(np.int64) << 32 | snapshot)).T
+    return Sets.sized(np.bincount(node, minlength=timeline.n), rank)
 
 
 class _Programme:
     """The tables of the subtrees still open, and what is needed to trace the choices back."""
 
-    def __init__(self, times: list[Times], arcs: dict[tuple[int, int], frozenset[int]], wait: int) -> None:
-        self.times, self.arcs, self.wait = times, arcs, wait
+    def __init__(self, timeline: Timeline, stop: float) -> None:
+        self.times, self.wait, self.stop = _claims(timeline).lists(), timeline.wait, stop
+        self.arcs: dict[tuple[int, int], set[int]] = {}
+        for u, v, snapshot in zip(*(column.tolist() for column in _arcs(timeline)), strict=True):
+            self.arcs.setdefault((u, v), set()).add(snapshot)
         self.tables: list[np.ndarray] = []
         self.trail: list[tuple[Step, Any]] = []
 
     def evaluate(self, step: Step) -> None:
+        _keep_to(self.stop)
         if step.kind == "leaf":
             self.tables.append(np.zeros((), np.float32))
             self.trail.append((step, None))
@@ -128,18 +129,41 @@ class _Programme:
         below, axis, k = self.tables.pop(), step.bag.index(step.node), len(self.times[step.node])
         below = below.reshape(*below.shape[:axis], 1, *below.shape[axis:])
         table = below.repeat(2 * k + 1, axis)
-        table[(slice(None),) * axis + (slice(k + 1, None),)] = inf
+        _part(table, axis, "met")[...] = inf
         self.tables.append(table)
 
     def _join(self, step: Step) -> None:
         """The two sides make the same claims, and either side may meet each."""
         right, left = self.tables.pop(), self.tables.pop()
-        table = np.full(left.shape, inf, np.float32)
-        for ways in product(*map(_ways_to_share, left.shape, _can_meet(left), _can_meet(right))):
-            both, in_left, in_right = zip(*ways, strict=True)
-            np.minimum(table[both], left[in_left] + right[in_right], out=table[both])
-        self.tables.append(table)
         self.trail.append((step, (left, right)))
+        shared = []
+        for axis in range(left.ndim):
+            if np.isinf(_part(right, axis, "met")).all():
+                right = _unasked(right, axis)
+            elif np.isinf(_part(left, axis, "met")).all():
+                left = _unasked(left, axis)
+            else:
+                shared.append(axis)
+        self.tables.append(self._either(left, right, shared))
+
+    def _either(self, left: np.ndarray, right: np.ndarray, axes: list[int]) -> np.ndarray:
+        """The sum of two tables, where along these axes the cheaper side meets a claim."""
+        _keep_to(self.stop)
+        if not axes:
+            return left + right
+        axis, *rest = axes
+        by_left, by_right = (
+            (left, _unasked(right, axis)),
+            (_part(left, axis, "claims"), _part(right, axis, "met")),
+        )
+        if left.size > _BATCH:
+            table, other = self._either(*by_left, rest), self._either(*by_right, rest)
+        else:
+            both = (np.concatenate(sides, axis) for sides in zip(by_left, by_right, strict=True))
+            table, other = np.split(self._either(next(both), next(both), rest), [left.shape[axis]], axis)
+        met = _part(table, axis, "met")
+        np.minimum(met, other, out=met)
+        return table
 
     def _forget(self, step: Step) -> None:
         node, bag, arcs = step.node, step.bag, self.arcs
@@ -187,7 +211,7 @@ class _Programme:
 
 
 def _exchange(
-    own: Times, other: Times, inward: frozenset[int], outward: frozenset[int], wait: int
+    own: list[int], other: list[int], inward: set[int], outward: set[int], wait: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """What a node being forgotten and another of its bag do for each other, by the states of the two.
 
@@ -202,19 +226,16 @@ def _exchange(
     return helps, (np.arange(2 * k + 1) - k * meets).astype(np.min_scalar_type(2 * k))
 
 
-def _can_meet(table: np.ndarray) -> list[bool]:
-    """For each axis, whether any finite entry has a claim met."""
-    finite = table < inf
-    return [
-        bool(finite[(slice(None),) * axis + (slice(states // 2 + 1, None),)].any())
-        for axis, states in enumerate(table.shape)
-    ]
+def _part(table: np.ndarray, axis: int, which: Literal["unmet", "claims", "met"]) -> np.ndarray:
+    """A view of some states along one axis. The unmet ones are the claims and being a source."""
+    k = table.shape[axis] // 2
+    states = {"unmet": slice(k + 1), "claims": slice(1, k + 1), "met": slice(k + 1, None)}[which]
+    return table[(slice(None),) * axis + (states,)]
 
 
-def _ways_to_share(states: int, left_can: bool, right_can: bool) -> list[tuple[slice, slice, slice]]:
-    """Along one axis: states of a join, and the states of its left and right sides that give them."""
-    unmet, claims, met = slice(states // 2 + 1), slice(1, states // 2 + 1), slice(states // 2 + 1, None)
-    return [(unmet, unmet, unmet)] + [(met, met, claims)] * left_can + [(met, claims, met)] * right_can
+def _unasked(table: np.ndarray, axis: int) -> np.ndarray:
+    """The table when another one meets the claims along an axis."""
+    return np.concatenate([_part(table, axis, "unmet"), _part(table, axis, "claims")], axis)
 
 
 def _best_split(left: np.ndarray, right: np.ndarray, states: tuple[int, ...]) -> Sequence[tuple[int, ...]]:
