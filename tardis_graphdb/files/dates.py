@@ -187,6 +187,8 @@ def read_pattern(text: pl.Series, pattern: str) -> Parsed:
             raise InputError(f"--time-format {pattern!r} names a field twice. Correct it.") from None
         except ValueError:
             break  # the first cell that does not fit is the one to report
+        if cell.isdigit() and len(cell) != len(moment.strftime(pattern)):
+            break  # 1032024 has lost a zero, and would pass for 10 March
         micros[cell] = (
             moment.replace(tzinfo=None) - EPOCH - (moment.utcoffset() or timedelta())
         ) // MICROSECOND

@@ -21,7 +21,9 @@ _MARKS = {
 _CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1259)), "cp874", "cp932", "gbk", "cp949", "cp950"]
 _FOREIGN_WORD = re.compile(rb"[@-\xff]{0,40}[\x80-\xff][@-\xff]{0,40}")
 _NOT_WESTERN = re.compile(
-    r"[^\0-\x7f]{4}|[^\W\d][£¥¦§¨¬¯±¶¸¹¼½¾×÷ˆ˜¤³¿][^\W\d]|[£¥¯][^\W\d]|[a-zà-ÿ][À-ÞŸŒŠŽƒ]|\b[À-ÿ]{3}\b"
+    r"[^\0-\x7f]{4}|\b[À-ÿ]{3}\b"  # another alphabet
+    r"|[^\W\d][£¥¦§¨¬¯±¶¸¹¼½¾×÷ˆ˜¤³¿][^\W\d]|[£¥¯][^\W\d]|ƒ"  # signs among letters
+    r"|[a-zà-ÿ][À-ÞŸŒŠŽ]"  # a capital inside a word
 )
 
 
@@ -62,15 +64,15 @@ class Text:
         raw, last = self.read(BLOCK_BYTES), b"\n"
         self._begin(raw)
         while True:
-            ahead = self.read(BLOCK_BYTES)
+            final = len(raw) < BLOCK_BYTES
             if self._decoder is None and not raw.isascii():
-                self._use(self._detect(raw + ahead))
-            data = raw if self._decoder is None else self._recode(self._decoder, raw, final=not ahead)
+                self._use(self._detect(raw + b"\n" * final))
+            data = raw if self._decoder is None else self._recode(self._decoder, raw, final=final)
             last = data[-1:] or last
-            yield data if ahead or last == b"\n" else data + b"\n"
-            if not ahead:
+            yield data + b"\n" if final and last != b"\n" else data
+            if final:
                 return
-            raw = ahead
+            raw = self.read(BLOCK_BYTES)
 
     def _begin(self, raw: bytes) -> None:
         head = raw[:4096]
@@ -79,7 +81,7 @@ class Text:
             self._use(marked)
         elif max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 8:
             self._use("utf-16-le" if odd > even else "utf-16-be")
-        elif self.given and (head.isascii() or not _is_utf8(raw)) and _is_wide(self.given):
+        elif self.given and _is_wide(self.given):
             self._use(self.given)
         elif len(re.findall(rb"[\0-\x08\x0e-\x19]", head)) > max(2, len(head) / 20):
             raise InputError(

@@ -53,8 +53,9 @@ def _is_blank(cell: str) -> bool:
     return cell in BLANKS or cell.lower() in MISSING_WORDS
 
 
-def _is_comment(row: Row) -> bool:
-    return row[0].startswith(COMMENT_MARKS)
+def _is_remark(row: Row) -> bool:
+    """Whether a row is a comment whatever its shape. ``#7`` may be an id, but ``# 7`` is not."""
+    return re.match(r"(#+|%+|//)(\s|$)|```", row[0]) is not None
 
 
 def _uncommented(row: Row) -> list[str]:
@@ -66,7 +67,7 @@ class _Judge:
 
     def __init__(self, rows: list[list[str]], request: Request) -> None:
         self.rows, self.request = rows, request
-        full = [row for row in rows if not _is_comment(row) and len(row) >= request.least] or rows
+        full = [row for row in rows if not _is_remark(row) and len(row) >= request.least] or rows
         body = full[len(full) // 2 :]
         widths = Counter(map(len, body))
         asked = [number for column in request.columns if (number := column_number(column))]
@@ -86,7 +87,7 @@ class _Judge:
         if given is not False:
             named = [i for i in range(data if self.valued else min(data, 20)) if self._has_known_names(i)]
             if named:
-                header = next((i for i in named if not _is_comment(rows[i])), named[-1])
+                header = next((i for i in named if not self._is_comment(rows[i])), named[-1])
                 return header, self._first_row(header + 1, titles=False)
         first = self._first_row(0, titles=True)
         if first == len(rows) or given is False:
@@ -99,6 +100,9 @@ class _Judge:
             header = first if self._names_nodes(first, name) else -1
         return (None, first) if header < 0 else (header, header + 1)
 
+    def _is_comment(self, row: Row) -> bool:
+        return _is_remark(row) or (row[0].startswith(COMMENT_MARKS) and len(row) != self.width)
+
     def _first_row(self, start: int, *, titles: bool) -> int:
         """The first row that is not a comment, nor, if those are expected, a title."""
         for i in range(start, len(self.rows)):
@@ -107,7 +111,7 @@ class _Judge:
                 return i
             lone = sum(map(bool, row)) == 1 < min(self.width, self.request.least) and not _is_value(row[0])
             prose = len(row) > self.width + 1 and bool(self.valued) and not any(map(_is_value, row))
-            if not (_is_comment(row) or (titles and (lone or prose) and not self._recurs(i))):
+            if not (self._is_comment(row) or (titles and (lone or prose) and not self._recurs(i))):
                 return i
         return len(self.rows)
 
@@ -129,7 +133,7 @@ class _Judge:
 
     def _has_known_names(self, i: int) -> bool:
         row = _uncommented(self.rows[i])
-        if _is_comment(self.rows[i]) and len(row) != self.width:
+        if self._is_comment(self.rows[i]) and len(row) != self.width:
             return False
         if sum(map(bool, row)) < min(self.width, 2):
             return False
@@ -146,7 +150,7 @@ class _Judge:
         cells = [row[j] if j < len(row) else "" for j in self.valued if j or row[0]]
         worded = [cell for cell in cells if not _is_blank(cell) and not _is_value(cell)]
         return (
-            not _is_comment(row)
+            not self._is_comment(row)
             and sum(map(bool, row)) >= min(self.width, self.request.least)
             and bool(worded or not row[0])
             and not any(map(_is_value, cells))

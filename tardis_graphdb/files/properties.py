@@ -11,6 +11,7 @@ from ..analysis.files import DATE_ORDERS
 from ..errors import InputError
 from ..progress import warn
 from .dates import read_dates
+from .dictionary import Dictionary
 from .numerals import NUMERAL
 from .table import Table, trimmed
 from .times import AmbiguousError, TimeReader, present
@@ -31,27 +32,26 @@ class Property:
     def __init__(self, table: Table, position: int, analysis: Analysis, *, needed: bool) -> None:
         self.table, self.position, self.analysis, self.needed = table, position, analysis, needed
         self.where = f"Column {table.title(position)!r} of {table.name}"
-        self._categories = pl.Categories.random()
-        self._chunks: list[pl.Series] = []
+        self._dictionary = Dictionary()
+        self._codes = [np.empty(0, np.int32)]
+        self._typed_already: list[pl.Series] = []
 
     def add(self, cells: pl.Series) -> None:
-        self._chunks.append(
-            cells.cast(pl.Categorical(self._categories)) if cells.dtype == pl.String else cells
-        )
+        if cells.dtype == pl.String:
+            self._codes.append(self._dictionary.codes(cells))
+        else:
+            self._typed_already.append(cells)
 
     def values(self) -> np.ndarray:
         """An array of numbers if there are no blanks, else of objects with None for a blank."""
-        if not self._chunks:
-            return np.empty(0, object)
-        cells = pl.concat(self._chunks, how="vertical_relaxed")
-        self._chunks.clear()
-        if not isinstance(cells.dtype, pl.Categorical):
+        if self._typed_already:
+            cells = pl.concat(self._typed_already)
             plain = cells.dtype.is_numeric() and not cells.has_nulls()
             return cells.to_numpy() if plain else objects(cells.to_list())
-        distinct = self._typed(trimmed(self._categories.to_series().cast(pl.String)))
-        distinct += [None] * cells.has_nulls()
+        codes = np.concatenate(self._codes)
+        distinct = self._typed(trimmed(self._dictionary.texts(np.arange(self._dictionary.size))))
+        distinct += [None] * bool(codes.min(initial=0) < 0)
         numeric = set(map(type, distinct)) in ({int}, {float})
-        codes = cells.to_physical().fill_null(len(distinct) - 1).to_numpy()
         return (np.array(distinct) if numeric else objects(distinct))[codes]
 
     def _typed(self, text: pl.Series) -> list[Any]:

@@ -117,8 +117,8 @@ def _unclear(table: Table, missing: list[str], times: list[int]) -> str:
         advice = "If the columns were not told apart, say what separates them with --delimiter."
     elif "--time" in missing and len(times) > 1:
         advice = f"The time could be {some([table.title(i) for i in times])}; join a date and an hour with +."
-    elif len(missing) == 3:
-        advice = "For example: --source 1 --target 2 --time 3."
+    elif len(missing) == 3 == table.width:
+        advice = "If they come in that order: --source 1 --target 2 --time 3."
     else:
         advice = ""
     return f"Say which column is which with {flags}, by name or number. {table.listing()} {advice}".strip()

@@ -25,7 +25,7 @@ def time_cells(batch: Batch, positions: Sequence[int]) -> pl.Series:
     first = present(batch[positions[0]])
     if len(positions) == 1:
         return first
-    day, hour = first.cast(pl.String), present(batch[positions[1]].cast(pl.String)).cast(pl.String)
+    day, hour = first.cast(pl.String), present(batch[positions[1]].cast(pl.String))
     return (day + " " + hour).fill_null(day)
 
 

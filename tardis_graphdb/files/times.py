@@ -49,14 +49,19 @@ class Times:
         ]
 
 
-def present(cells: pl.Series) -> pl.Series:
-    """A column of times or numbers with null for every kind of blank. Plain integers are converted."""
-    if cells.dtype != pl.String:
-        return cells
-    if cells.head(1).cast(pl.Int64, strict=False).count():
-        whole = cells.cast(pl.Int64, strict=False)
-        if whole.null_count() == cells.null_count():
+def _integers(text: pl.Series) -> pl.Series | None:
+    """The commonest case, which needs no trimming and has one reading."""
+    if text.head(1).cast(pl.Int64, strict=False).count():
+        whole = text.cast(pl.Int64, strict=False)
+        if whole.null_count() == text.null_count():
             return whole
+    return None
+
+
+def present(cells: pl.Series) -> pl.Series:
+    """A column of times or numbers with null for every kind of blank."""
+    if cells.dtype != pl.String or _integers(cells) is not None:
+        return cells
     cells = trimmed(cells)
     if (cells.str.len_bytes() <= max(map(len, MISSING_WORDS))).any():
         return nulled(cells, cells.str.to_lowercase().is_in(MISSING_WORDS))
@@ -188,6 +193,8 @@ class TimeReader:
                 f"{self.where} holds values of the type {kind}. Use numbers, dates or date-times."
             )
         text = cells.cast(pl.String)
+        if self.numeric and (whole := _integers(text)) is not None:
+            return Parsed(dict.fromkeys(self._alive, whole))
         if self.numeric:
             self._marks |= {
                 name for name, mark in MARKS.items() if text.str.contains(mark, literal=True).any()
@@ -218,7 +225,7 @@ class TimeReader:
         if not self.numeric:
             raise AmbiguousError(
                 f"{self.where} has dates such as {doubt}, and all of them fit {' as well as '.join(alive)}. "
-                f"Say which: --time-format {' or --time-format '.join(alive)}."
+                f"Say which: --time-format {' or --time-format '.join(alive)}. Or write them as in 2024-03-01."
             )
         usual = "comma" if self.semicolons else "point"
         if self._marks == {usual}:

@@ -1,0 +1,197 @@
+"""To and from NetworkX, without loss."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..analysis.conditions import is_blank
+from ..errors import InputError, counted, some, suggestion
+from .axis import FOREVER
+from .temporal import Column, TemporalGraph
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_PLACE = "place"
+_MARK = "temporal_graph"
+"""The graph attribute that holds what NetworkX has no place for: ``visits``, ``end`` and ``timezone``."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Original:
+    """A copy of the NetworkX graph that the rows in ``start`` came from, and the names of its times."""
+
+    network: Any
+    start: np.ndarray
+    time: str
+    end: str | None
+
+
+def from_networkx(G: Any, time: str = "time", end: str | None = None, timezone: str = "UTC") -> TemporalGraph:
+    """Each edge is a contact at its ``time`` attribute, or one for each time if that is a list.
+
+    With ``end``, contacts last until that attribute, and one without it is still going on. Other attributes
+    become properties. ``G`` is copied, so later changes to it have no effect.
+
+    >>> import networkx as nx
+    >>> from_networkx(nx.DiGraph([("a", "b", {"time": [1, 5]})]))
+    <TemporalGraph: 2 nodes, 2 directed contacts, integer times>
+    """
+    import networkx as nx
+
+    if not isinstance(G, nx.Graph):
+        raise InputError(f"from_networkx needs a NetworkX graph, not a {type(G).__name__}.")
+    mark = G.graph.get(_MARK, {})
+    end, visits = end or mark.get("end"), bool(mark.get("visits"))
+    edges = list(G.edges(data=True))
+    _check_attributes(edges, time, None if mark.get("end") == end else end)
+    places = {node for node, values in G.nodes(data=True) if visits and values.get("bipartite") == 1}
+    rows: list[tuple[Any, ...]] = []
+    attributes: list[Mapping[str, Any]] = []
+    for u, v, values in edges:
+        ends = _visit(u, v, places) if visits else (u, v)
+        spans = _spans(values, time, end, (u, v))
+        rows += [(*ends, *span) for span in spans]
+        attributes += [values] * len(spans)
+    graph = TemporalGraph.from_contacts(
+        rows,
+        {node: values for node, values in G.nodes(data=True) if node not in places},
+        G.is_directed() and not visits,
+        visits=visits,
+        timezone=mark.get("timezone", timezone) if timezone == "UTC" else timezone,
+    )
+    names = dict.fromkeys(name for _, _, values in edges for name in values if name not in (time, end))
+    return replace(
+        graph,
+        node_properties={str(name): cells for name, cells in graph.node_properties.items()},
+        node_labels={
+            label: np.array([label in G.nodes[node].get("labels", ()) for node in graph.ids], bool)
+            for label in mark.get("labels", ())
+        },
+        contact_properties={str(name): [values.get(name) for values in attributes] for name in names},
+        origin=_Original(_copy(G), graph.start, time, end),
+    )
+
+
+def to_networkx(graph: TemporalGraph, time: str = "time", end: str = "end") -> "nx.Graph[Any]":
+    """A multigraph with an edge for each contact, and properties as attributes.
+
+    A graph that came from NetworkX goes back as it came: the same class, keys, attributes and lists of times.
+    Visits give a two-sided graph, whose places are the nodes ``("place", id)`` with ``bipartite=1``. Labels
+    from Neo4j are in each node's ``labels``. :func:`from_networkx` reads all of it back.
+
+    >>> list(to_networkx(TemporalGraph.from_contacts([("a", "b", 1)])).edges(data=True))
+    [('a', 'b', {'time': 1})]
+    """
+    import networkx as nx
+
+    original = graph.origin
+    taken = [name for name in (time, *[end] * (graph.end is not None)) if name in graph.contact_properties]
+    if taken or time == end:
+        raise InputError(
+            f"The edge attribute {(taken or [time])[0]!r} would hold two things. "
+            "Choose another name with time= or end=."
+        )
+    if isinstance(original, _Original) and original.start is graph.start:
+        return _renamed(original, time, end)
+    network = nx.MultiDiGraph() if graph.directed else nx.MultiGraph()
+    network.add_nodes_from(zip(graph.ids, _records(graph.node_properties, len(graph)), strict=True))
+    for label, mask in graph.node_labels.items():
+        for i in np.flatnonzero(mask):
+            values = network.nodes[graph.ids[i]]
+            values["labels"] = [*_listed(values.get("labels", [])), label]
+    targets = graph.ids if graph.places is None else [(_PLACE, place) for place in graph.places]
+    if graph.places is not None:
+        network.add_nodes_from(graph.ids, bipartite=0)
+        network.add_nodes_from(targets, bipartite=1)
+    columns: dict[str, Column] = {time: graph.axis.values(graph.start)}
+    if graph.end is not None:
+        ongoing = graph.end == FOREVER
+        ends = graph.axis.values(np.where(ongoing, graph.start, graph.end))
+        columns[end] = [None if going else value for going, value in zip(ongoing, ends, strict=True)]
+    records = _records(columns | dict(graph.contact_properties), len(graph.start))
+    for u, v, values in zip(graph.source.tolist(), graph.target.tolist(), records, strict=True):
+        key = network.add_edge(graph.ids[u], targets[v])
+        network.edges[graph.ids[u], targets[v], key].update(values)
+    mark = {
+        "visits": graph.places is not None,
+        "end": graph.end is not None and end,
+        "timezone": graph.axis.timezone != "UTC" and graph.axis.timezone,
+        "labels": list(graph.node_labels),
+    }
+    if any(mark.values()):
+        network.graph[_MARK] = {name: value for name, value in mark.items() if value}
+    return network
+
+
+def _check_attributes(edges: list[Any], time: str, end: str | None) -> None:
+    known = {str(name) for _, _, values in edges for name in values}
+    if timeless := [(u, v) for u, v, values in edges if is_blank(values.get(time))]:
+        raise InputError(
+            f"The attribute {time!r} is missing on {counted(len(timeless), 'edge')}: {some(timeless, 3)}."
+            f"{suggestion(time, known - {time})} Give each edge a time, or name the attribute with time=."
+        )
+    if edges and end is not None and end not in known:
+        raise InputError(f"No edge has the attribute {end!r}.{suggestion(end, known)} Check end=.")
+
+
+def _visit(u: Any, v: Any, places: set[Any]) -> tuple[Any, Any]:
+    if (u in places) == (v in places):
+        raise InputError(f"The edge {(u, v)!r} is no visit. Give its place, and only that, bipartite=1.")
+    node, place = (v, u) if u in places else (u, v)
+    return node, place[1] if isinstance(place, tuple) and len(place) == 2 and place[0] == _PLACE else place
+
+
+def _listed(value: Any) -> list[Any]:
+    many = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    return list(value) if many else [value]
+
+
+def _spans(
+    values: Mapping[str, Any], time: str, end: str | None, edge: tuple[Any, Any]
+) -> list[tuple[Any, ...]]:
+    """An edge's ``(time,)`` or ``(start, end)`` tuples."""
+    starts = _listed(values[time])
+    if end is None:
+        return [(start,) for start in starts]
+    ends = [None] * len(starts) if values.get(end) is None else _listed(values[end])
+    unordered = len(starts) > 1 and any(isinstance(values.get(name), set | frozenset) for name in (time, end))
+    if len(ends) != len(starts) or unordered:
+        raise InputError(
+            f"The times and ends of the edge {edge!r} do not pair up. Give two lists of the same length."
+        )
+    return list(zip(starts, ends, strict=True))
+
+
+def _records(columns: Mapping[str, Column], count: int) -> list[dict[str, Any]]:
+    """Columns by row, without the values that are None."""
+    records: list[dict[str, Any]] = [{} for _ in range(count)]
+    for name, cells in columns.items():
+        for record, value in zip(
+            records, cells.tolist() if isinstance(cells, np.ndarray) else cells, strict=True
+        ):
+            if value is not None:
+                record[name] = value
+    return records
+
+
+def _copy(network: Any) -> Any:
+    """A copy that shares no list of times with the original."""
+    copy = network.copy()
+    for _, _, values in copy.edges(data=True):
+        values.update(
+            {name: cell.copy() for name, cell in values.items() if isinstance(cell, list | set | np.ndarray)}
+        )
+    return copy
+
+
+def _renamed(original: _Original, time: str, end: str) -> Any:
+    network = _copy(original.network)
+    names = {original.time: time} | ({} if original.end is None else {original.end: end})
+    for _, _, values in network.edges(data=True):
+        values.update({new: values.pop(old) for old, new in names.items() if old in values})
+    if "end" in network.graph.get(_MARK, {}):
+        network.graph[_MARK] = network.graph[_MARK] | {"end": end}
+    return network

@@ -1,0 +1,42 @@
+"""Fixtures that write a file and read it back."""
+
+import pytest
+
+from tardis_graphdb.analysis import Analysis
+from tardis_graphdb.files import decoding, frames, read_graph
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(content, name="contacts.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def load(save):
+    """Read some text or bytes as a command would, with ``nodes`` as text too."""
+
+    def load(content, all_columns=False, **options):
+        if isinstance(options.get("nodes"), str | bytes):
+            options["nodes"] = save(options["nodes"], "nodes.csv")
+        file = save(content) if isinstance(content, str | bytes) else content
+        return read_graph(file, Analysis(**options), all_columns=all_columns)
+
+    return load
+
+
+@pytest.fixture
+def small_batches(monkeypatch):
+    """Make a file of a few hundred rows span many batches."""
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 512)
+    monkeypatch.setattr(frames, "BATCH_CELLS", 60)
+
+
+@pytest.fixture
+def notes(caplog):
+    caplog.set_level("INFO", "tardis_graphdb")
+    return lambda: caplog.messages
