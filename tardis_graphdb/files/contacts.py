@@ -1,6 +1,5 @@
 """From a table of contacts to a temporal graph."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..analysis.files import FileOptions
 from ..errors import InputError, LimitError, counted
 from ..graph.axis import TimeAxis
 from ..graph.rows import report_bad_rows
-from ..graph.selection import matching_contacts
+from ..graph.selection import only_matching
 from ..graph.temporal import TemporalGraph
 from ..graph.zones import zone
 from ..progress import note, task, warn
@@ -50,20 +49,7 @@ def read(file_or_frame: Any, **options: Any) -> TemporalGraph:
     analysis = Analysis.from_options(options | ({"nodes": "frame"} if is_frame(nodes) else {}))
     if stray := [name for name in options if name not in _READING_OPTIONS]:
         raise InputError(f"{stray[0]} does not apply to reading. Give it to the analysis, such as tg.solve.")
-    graph = _read(file_or_frame, nodes, analysis, all_columns=True)
-    if not analysis.conditions:
-        return graph
-    keep = np.logical_and.reduce([matching_contacts(graph, condition) for condition in analysis.conditions])
-    return replace(
-        graph,
-        source=graph.source[keep],
-        target=graph.target[keep],
-        start=graph.start[keep],
-        end=None if graph.end is None else graph.end[keep],
-        contact_properties={
-            name: np.asarray(cells)[keep] for name, cells in graph.contact_properties.items()
-        },
-    )
+    return only_matching(_read(file_or_frame, nodes, analysis, all_columns=True), analysis.conditions)
 
 
 def read_graph(file: Any, analysis: Analysis, *, all_columns: bool = False) -> TemporalGraph:

@@ -85,7 +85,8 @@ class _Judge:
         rows, given = self.rows, self.request.header
         data = next((i for i, row in enumerate(rows) if self._holds_values(row)), len(rows))
         if given is not False:
-            named = [i for i in range(data if self.valued else min(data, 20)) if self._has_known_names(i)]
+            above = data if self.valued else self._first_full_row() + 1
+            named = [i for i in range(min(above, len(rows))) if self._has_known_names(i)]
             if named:
                 header = next((i for i in named if not self._is_comment(rows[i])), named[-1])
                 return header, self._first_row(header + 1, titles=False)
@@ -103,6 +104,16 @@ class _Judge:
     def _is_comment(self, row: Row) -> bool:
         return _is_remark(row) or (row[0].startswith(COMMENT_MARKS) and len(row) != self.width)
 
+    def _first_full_row(self) -> int:
+        """Among nothing but text, any row as wide as the table may be data, so no header comes after it."""
+
+        full = (
+            i
+            for i, row in enumerate(self.rows)
+            if len(row) == self.width and not _is_remark(row) and (all(row[:2]))
+        )
+        return next(full, len(self.rows))
+
     def _first_row(self, start: int, *, titles: bool) -> int:
         """The first row that is not a comment, nor, if those are expected, a title."""
         for i in range(start, len(self.rows)):
@@ -117,14 +128,12 @@ class _Judge:
 
     def _holds_values(self, row: Row) -> bool:
         """Whether a row has numbers and times where the body does."""
-        if (
-            row[0].startswith(("# ", "% ", "#\xa0", "%\xa0"))
-            or row[0] in ("#", "%")
-            or len(row) < self.request.least
-        ):
+        if _is_remark(row) or len(row) < self.request.least:
             return False
         if row[:3] == ["", "0", "1"] and row[1:] == list(map(str, range(len(row) - 1))):
             return False  # the header that pandas gives to columns without names
+        if self.request.is_id and bare(row[0]) == "id":
+            return False  # the other names may be years
         cells = [row[i] for i in self.valued if i < len(row) and not _is_blank(row[i])]
         return bool(cells) and all(map(_is_value, cells)) and not self._has_asked_names(row)
 
@@ -141,19 +150,17 @@ class _Judge:
             return True
         if self.request.is_id:
             return any(map(roles.names_an_id, row)) and not self._recurs(i) and not self.request.is_id(row[0])
-        return sum(map(roles.names_a_role, row)) >= self.request.least and not (
+        return sum(map(roles.names_a_role, row)) >= max(2, min(self.width, self.request.least)) and not (
             not self.valued and self._recurs(i)
         )
 
     def _could_be_names(self, i: int) -> bool:
         row = self.rows[i]
         cells = [row[j] if j < len(row) else "" for j in self.valued if j or row[0]]
-        worded = [cell for cell in cells if not _is_blank(cell) and not _is_value(cell)]
         return (
             not self._is_comment(row)
             and sum(map(bool, row)) >= min(self.width, self.request.least)
-            and bool(worded or not row[0])
-            and not any(map(_is_value, cells))
+            and not any(_is_blank(cell) or _is_value(cell) for cell in cells)
             and not self._recurs(i)
             and not (self.request.is_id and self.request.is_id(row[0]))
         )

@@ -47,7 +47,7 @@ class Nodes:
                     f"{some(names.gather(clashes).to_list())}. Keep one row a node."
                 )
         return {
-            title: np.append(cells.astype(object), None)[row].tolist()
+            title: np.append(cells.astype(object), objects([None]))[row].tolist()
             for title, cells in self.columns.items()
         }
 

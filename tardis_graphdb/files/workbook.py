@@ -52,6 +52,8 @@ def _choose(book: Any, name: str, request: Request) -> Any:
 
     names, asked = book.sheet_names, str(request.sheet).strip()
     option = "--nodes-sheet" if request.is_id else "--sheet"
+    if not names:
+        raise InputError(f"{name} is a damaged workbook, with no sheet. Save it again, or as CSV.")
     if request.sheet is None:
         used = [
             sheet for sheet in map(load, names) if sheet.height and sheet.width and sheet.visible == "visible"
@@ -60,7 +62,7 @@ def _choose(book: Any, name: str, request: Request) -> Any:
             raise InputError(
                 f"{name} has several sheets: {some([sheet.name for sheet in used], 20)}. Choose one with {option}."
             )
-        return used[0] if used else load(0)
+        return used[0] if used else load(names[0])
     found = [sheet for sheet in names if sheet.strip().casefold() == asked.casefold()]
     if found and not isinstance(request.sheet, int):
         return load(found[0])

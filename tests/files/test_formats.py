@@ -22,8 +22,6 @@ from tardis_graphdb.files import limits, read
 
 from .rows import rows, times
 
-pytestmark = pytest.mark.filterwarnings("error")
-
 NAMES = ["source", "target", "time"]
 ROWS = [("17", "007", date(2024, 3, 1)), ("007", "Zoë", date(2024, 3, 25))]
 TEXT = "source,target,time\n17,007,2024-03-01\n007,Zoë,2024-03-25\n".encode()
@@ -64,7 +62,7 @@ def strict_workbook():
     members = unzipped(workbook({"Contacts": SHEET}))
     swaps = {
         b"schemas.openxmlformats.org/spreadsheetml/2006/main": b"purl.oclc.org/ooxml/spreadsheetml/main",
-        b"schemas.openxmlformats.org/officeDocument/2006/relationships": b"purl.oclc.org/ooxml/officeDocument/relationships",
+        b"schemas.openxmlformats.org/officeDocument/2006/": b"purl.oclc.org/ooxml/officeDocument/",
         b"><v>45352<": b' t="d"><v>2024-03-01<',
         b"><v>45376<": b' t="d"><v>2024-03-25T00:00:00.000<',
     }

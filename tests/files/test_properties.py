@@ -89,6 +89,8 @@ def test_read_applies_where_and_refuses_options_of_the_analysis(save):
         ("tag\nz\na\nb\n", {"nodes_id": "tag"}, {}),
         ("Line list\n\nWard;Patient ID\nX;z\nY; a \nX;b\n", {}, {"Ward": ["Y", "X", "X"]}),
         ("z\tX\na\tY\nb\tX\n", {}, {"2": ["Y", "X", "X"]}),
+        ("id,2024\nz,3\na,1\nb,2\n", {}, {"2024": [1, 2, 3]}),
+        ("a,nurse\nz,patient\nb,cook\n", {}, {"2": ["nurse", "cook", "patient"]}),
         ("z 3\na 1\nb 2\n", {}, {"2": [1, 2, 3]}),
         ("age,tag\n3,z\n1,a\n,b\n3,z\n", {"nodes_id": "tag"}, {"age": [1, None, 3]}),
         (
@@ -134,7 +136,7 @@ def test_a_contact_whose_node_has_no_row_is_kept_and_reported(load):
 @pytest.mark.parametrize(
     ("contact", "cell", "form", "wanted"),
     [
-        ("2024-03-01", "25/3/24", None, date(2024, 3, 25)),
+        ("2024-03-01", "31/3/99", None, date(1999, 3, 31)),
         ("2024-03-01", "02/03/2024", "day-first", date(2024, 3, 2)),
         ("2024-03-01", "20240325", None, date(2024, 3, 25)),
         ("2024-03-01", "25 Mar 2024 10:00", None, datetime(2024, 3, 25, 10)),

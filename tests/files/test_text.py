@@ -157,6 +157,10 @@ def test_maxmin_reads_an_edge_list(load, text):
     assert rows(load(text, command="maxmin")) == [("u", "v", 1), ("v", "w", 1)]
 
 
+def test_edges_above_one_that_looks_like_a_header_are_kept(load):
+    assert rows(load("a b\nu v\n", command="maxmin")) == [("a", "b", 1), ("u", "v", 1)]
+
+
 def test_a_western_code_page_is_read_with_a_warning(load):
     with pytest.warns(TardisWarning, match="cp1252.*'Zoë'.*--encoding"):
         assert rows(load(CLEAN.encode("cp1252"))) == ROWS

@@ -101,6 +101,7 @@ def test_spellings(load, cells, form, wanted):
         (["20241301"], "yyyymmdd", "20241301"),
         (["7"], "excel", "no date"),
         (["2024"], "%Y %Y", "twice"),
+        (["1032024"], "%d%m%Y", "does not fit"),
         (["1"], "dayfirst", "Did you mean 'day-first'"),
         (["1"], "%d/%m", "with a year"),
     ],
