@@ -1,0 +1,66 @@
+"""A page that an infection-control team can read, and its figures for a notebook."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..results.series import Series
+from ..results.solution import Solution
+from .charts import charts
+from .page import destination, save
+from .subject import Subject
+from .timeline import Timeline
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+__all__ = ["figures", "write_report"]
+
+
+def write_report(
+    solution: Solution,
+    path: str | os.PathLike[str],
+    *,
+    pseudonyms: bool = False,
+    windows: Series | None = None,
+) -> Path:
+    """Write a result of :func:`solve` as one HTML page that works offline, and return the page's full path.
+
+    ``windows`` adds a result of :func:`windows`, which should have had the same options. ``pseudonyms``
+    replaces the ids at random and drops every property; the contacts' times and pattern stay, and may still
+    identify somebody. A failure leaves an older file as it was.
+
+    If the solution has no ``roles``, they get a few seconds here, and what is left is shown as undecided.
+    """
+    target = destination(path)
+    save(Subject(solution, pseudonyms, windows), target)
+    return target.absolute()
+
+
+def figures(
+    solution: Solution, *, pseudonyms: bool = False, windows: Series | None = None
+) -> dict[str, "Figure"]:
+    """The report's figures, as Plotly's: ``timeline``, ``reached``, ``gains`` and ``windows``.
+
+    One that has nothing to show is left out. The timeline draws at most 120 rows, and then says so.
+
+    >>> import tardis_graphdb as tg
+    >>> list(figures(tg.solve(tg.TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2)]))))
+    ['timeline', 'reached', 'gains']
+    """
+    from plotly.graph_objects import Figure
+
+    subject = Subject(solution, pseudonyms, windows)
+    found = {}
+    if (timeline := Timeline.of(subject)) is not None:
+        figure = found["timeline"] = Figure(timeline.data, timeline.layout)
+        figure.update_layout(showlegend=True, legend={"y": 1, "yref": "container", "yanchor": "top"})
+        figure.update_layout(title_text=f"{figure.layout.title.text}: {subject.share(subject.chains.drawn)}")
+    found |= {name: Figure(spec) for name, spec in charts(subject).items()}
+    for figure in found.values():  # the page has headings of its own, and a notebook needs room for them
+        layout = figure.layout
+        figure.update_layout(template="none", paper_bgcolor="white", height=layout.height + 70)
+        figure.update_layout(
+            margin_t=layout.margin.t + 70, title={"y": 1, "yanchor": "top", "pad": {"t": 12}}
+        )
+    return found

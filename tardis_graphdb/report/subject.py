@@ -1,0 +1,105 @@
+"""What one report is about. Every part of the page reads from this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..analysis import Analysis
+from ..errors import InputError, counted
+from ..graph.axis import FOREVER
+from ..graph.problem import Problem
+from ..reachability.sweep import reached
+from ..results.series import Series
+from ..results.solution import Solution
+from .chains import Chains
+from .members import Member, gains, members
+from .names import Names
+from .stored import StoredRun
+
+Properties = Callable[[list[Any]], Mapping[Any, Mapping[str, Any]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A solution with its setting. ``properties`` looks up those of some ids, if the graph has not got them."""
+
+    solution: Solution
+    pseudonyms: bool = False
+    windows: Series | None = None
+    file: str | None = None
+    run: StoredRun | None = None
+    properties: Properties | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.solution, Solution):
+            raise InputError(f"A report needs the result of tg.solve, not {type(self.solution).__name__}.")
+        if not isinstance(self.windows, Series | None):
+            raise InputError(f"windows= takes the result of tg.windows, not {type(self.windows).__name__}.")
+
+    @property
+    def problem(self) -> Problem:
+        return self.solution._problem
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.problem.analysis
+
+    @property
+    def stale(self) -> bool:
+        """Whether the members were chosen for other data, so that nothing is known of the minimum."""
+        return self.run is not None and bool(self.run.changes)
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.problem, self.pseudonyms)
+
+    @cached_property
+    def chains(self) -> Chains:
+        return Chains(self.solution, self.names)
+
+    @cached_property
+    def members(self) -> list[Member]:
+        return members(self.solution, self.names, with_roles=not self.stale)
+
+    @cached_property
+    def gains(self) -> list[tuple[int, int]]:
+        return gains(self.solution, self.names)
+
+    @cached_property
+    def covered(self) -> np.ndarray:
+        """The mask of nodes that are reached in time."""
+        return reached(self.solution._course, self.solution._chosen)
+
+    def deadline(self, node: int) -> int | None:
+        """A node's deadline as a step. It is one of its properties, so pseudonyms hide it."""
+        deadlines = self.problem.course.deadline
+        if deadlines is None or self.pseudonyms or deadlines[node] == FOREVER:
+            return None
+        return int(deadlines[node])
+
+    @property
+    def role(self) -> str:
+        """What a member is called."""
+        return "sentinel" if self.analysis.sentinels else "source"
+
+    @property
+    def noun(self) -> tuple[str, str]:
+        """What a target is called, and several."""
+        if self.analysis.targets is None:
+            return "person", "people"
+        return ("chosen person", "chosen people") if self.analysis.sentinels else ("case", "cases")
+
+    def count(self, targets: int) -> str:
+        return counted(targets, *self.noun)
+
+    def share(self, targets: int) -> str:
+        """A number of targets, out of all."""
+        total = self.solution.targets
+        if targets < total:
+            return f"{targets:,} of the {self.count(total)}"
+        return {1: f"the one {self.noun[0]}", 2: f"both {self.noun[1]}"}.get(
+            total, f"all {self.count(total)}"
+        )
