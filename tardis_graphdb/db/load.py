@@ -108,7 +108,7 @@ class _Import:
         reserved = {IMPORTED: "imports keep their own mark there"}
         reserved |= dict.fromkeys(self.result_properties, "a written result has a property of that name")
         columns = _columns(graph.node_properties, reserved | {model.id_property: "the ids go there"})
-        shared = any(one is not self.earlier for one in self.seen)
+        self.shared = shared = any(one is not self.earlier for one in self.seen)
         plan = partial(NodePlan.of, tx, id_property=model.id_property, replace=options.replace)
         self.nodes = [plan(model.node_label, ids=graph.ids, columns=columns, shared=shared)]
         if graph.places is not None:
@@ -177,7 +177,7 @@ class _Import:
         return imported
 
     def _warn(self, staying: int) -> None:
-        if staying:
+        if staying and not self.shared:
             warn(
                 f"Kept {counted(staying, 'node')} that the new data lacks, for having relationships, labels or "
                 "properties that this import did not write. --active-only leaves out nodes without contacts."

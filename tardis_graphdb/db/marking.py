@@ -41,7 +41,8 @@ def marks_of(result: Any, analysis: Analysis) -> Marks:
         return _timetable(result, analysis)
     problem = result._problem
     graph = problem.graph
-    analysis = replace(problem.analysis, **analysis.given() | {"directed": problem.timeline.directed})
+    given = problem.analysis.given() | analysis.given()
+    analysis = Analysis.from_options(given | {"directed": problem.timeline.directed})
     model = _model(graph.origin, analysis)
     marks = Marks(
         label=analysis.written_label,

@@ -63,7 +63,7 @@ def import_records(tx: Tx, node_label: str, relationship: str | None = None) -> 
     found = run(
         tx,
         "MATCH (i:TardisImport {node_label: $label}) WHERE $type IS NULL OR i.relationship = $type "
-        "RETURN properties(i)",
+        "RETURN properties(i) ORDER BY i.relationship",
         label=node_label,
         type=relationship,
     )

@@ -33,7 +33,8 @@ class TimeType:
         return self._value.replace("#", number)
 
 
-_INSTANT = "datetime.fromepoch(# / 1000000, # % 1000000 * 1000)"
+_FRACTION = "((# % 1000000 + 1000000) % 1000000)"  # not negative, before 1970 too
+_INSTANT = f"datetime.fromepoch((# - {_FRACTION}) / 1000000, {_FRACTION} * 1000)"
 NUMBER = TimeType("INTEGER | FLOAT", "numbers")
 TEXT = TimeType("STRING", "texts")
 DATE = TimeType(
