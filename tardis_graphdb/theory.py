@@ -145,7 +145,10 @@ def answer_maxmin(graph: TemporalGraph, analysis: Analysis) -> Timetable:
         method=found.method,
         nodes=len(ids),
         members=problem.ids(present[found.members]),
-        times=[(ids[u], ids[v], slot) for u, v, slot in np.column_stack([edges, found.slots]).tolist()],
+        times=[
+            (ids[u], ids[v], slot) for u, v, slot in zip(*edges.T.tolist(), found.slots.tolist(), strict=True)
+        ],
+        _origin=graph.origin,
     )
 
 

@@ -32,7 +32,7 @@ def info(**values: Any) -> None:
 @output_option
 @options(SubjectOptions, only=["lifetime", "variant"])
 @options(QuestionOptions, only=["time_limit"])
-@options(WriteOptions, only=["write", "label"])
+@options(WriteOptions, only=["write", "label", "history"])
 @options(RuleOptions, only=["since", "until", "last", "active_only", "time_unit"])
 @options(CaseOptions, only=["exclude"])
 @options(*READING)

@@ -45,17 +45,19 @@ class Info(Result):
         pairs = "Too many pairs to list"
         if self.edges is not None:
             pairs = f"{counted(self.edges, 'pair')}, at most {self.max_degree:,} for one node"
-        answer = {True: "yes", False: "no", None: "unknown"}
+        simple = "yes, each pair meets at one time" if self.simple else "no, some pair meets at several times"
         rows = {
             "Lifetime": counted(self.lifetime, "time") + f" with a contact{period}",
             "Footprint": pairs,
             "Components": f"{self.components:,}, the largest with {counted(self.largest_component, 'node')}",
-            "Simple": f"{answer[self.simple]} (each pair meets at one time only)",
-            "Proper": f"{answer[self.proper]} (nobody has two contacts at once)",
-            "Happy": f"{answer[self.happy]} (simple and proper)",
-            "Forest": f"{answer[self.forest]} (the footprint has no cycle)",
+            "Simple": "unknown" if self.simple is None else simple,
+            "Proper": "yes, nobody has two contacts at once"
+            if self.proper
+            else "no, somebody has two contacts at once",
+            "Happy": "yes, simple and proper" if self.happy else "no",
+            "Forest": "yes, the footprint has no cycle" if self.forest else "no",
             "Treewidth": f"at most {self.treewidth_bound:,}",
-            "Method": f"{self.method} (what --method auto would use)",
+            "Method": f"{self.method}, under --method auto",
         }
         head = f"{counted(self.nodes, 'node')} ({self.isolated:,} isolated) and {contacts}."
         return "\n".join([head, *(f"{name + ':':<12}{text}" for name, text in rows.items())])

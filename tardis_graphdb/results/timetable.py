@@ -23,6 +23,7 @@ class Timetable(Result):
     nodes: int
     members: list[Any] = field(repr=False)
     times: list[tuple[Any, Any, int]] = field(repr=False)
+    _origin: Any = field(default=None, repr=False)
 
     @property
     def lower_bound(self) -> int:

@@ -7,6 +7,7 @@ from itertools import combinations, product
 import networkx as nx
 import pytest
 
+import tardis_graphdb as tg
 from tardis_graphdb import InputError, LimitError, TemporalGraph
 from tardis_graphdb.solvers.paper import colouring
 from tardis_graphdb.solvers.paper import maxmin as search
@@ -72,7 +73,7 @@ def test_agrees_with_trying_every_timetable(variant, lifetime, most):
 def test_the_solver_alone_finds_and_proves_the_optimum(variant, monkeypatch):
     """Graphs this small are mostly settled by the bounds, so start from any timetable and no bound."""
 
-    def unaided(meetings, names, timer):
+    def unaided(meetings, names, centres, dominating, timer):
         slots = (
             colouring.colour(meetings, names, [], timer.stop) if meetings.happy else [1] * len(meetings.edges)
         )
@@ -210,3 +211,13 @@ def test_graphs_without_edges_and_huge_lifetimes(variant):
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         maxmin(*arguments)
+
+
+def test_bounds_hold_for_many_components_once_time_is_up():
+    graph = nx.disjoint_union_all(nx.Graph(any_edges(rng, 9, 11)) for rng in seeded(20))
+    for variant in ("nonstrict", "happy"):
+        hurried, best = maxmin(graph, 9, variant, time_limit=1e-9), maxmin(graph, 9, variant)
+        solved = tg.solve(TemporalGraph.from_contacts(hurried.times), strict=False).size
+        assert hurried.value <= solved <= best.value <= hurried.upper_bound
+        assert best.optimal
+        check(hurried, graph, exactly=False)

@@ -3,6 +3,7 @@
 import random
 import time
 from collections.abc import Collection
+from contextlib import suppress
 
 from ...errors import InputError, LimitError, counted
 from .meetings import Meetings, Slots
@@ -12,10 +13,10 @@ from .sat import MOST_CLAUSES, TimetableFormula
 class Colouring:
     """A proper colouring of some of the edges. The others have colour 0."""
 
-    def __init__(self, meetings: Meetings, slots: Slots | None = None) -> None:
+    def __init__(self, meetings: Meetings, slots: Slots) -> None:
         self.meetings, self.slots = meetings, [0] * len(meetings.edges)
         self.edge_at: list[dict[int, int]] = [{} for _ in range(meetings.n)]
-        for edge, colour in enumerate(slots or ()):
+        for edge, colour in enumerate(slots):
             self.paint(edge, colour)
 
     def paint(self, edge: int, colour: int) -> None:
@@ -47,23 +48,18 @@ class Colouring:
         ends = self.meetings.edges[edge]
         self.swap({edge}.union(*(self.chain(node, colour, old)[0] for node in ends)), colour, old)
 
-    def fit(self, edge: int, palette: range, rng: random.Random) -> int | None:
-        """Colour an edge, with the palette's first free colour if any. Returns an edge that lost its colour."""
-        u, v = self.meetings.edges[edge]
-        at_u, at_v = self.edge_at[u], self.edge_at[v]
-        colour = next((c for c in palette if c not in at_u and c not in at_v), None)
-        displaced = None
-        if colour is None:
-            u, v = rng.sample((u, v), 2)
-            colour, other = (rng.choice([c for c in palette if c not in self.edge_at[end]]) for end in (u, v))
-            edges, end = self.chain(v, colour, other)
-            if end != u:
-                self.swap(edges, colour, other)
-            else:
-                displaced = edges[0]
-                self.paint(displaced, 0)
+    def force(self, edge: int, palette: range, rng: random.Random) -> int | None:
+        """Colour an edge by a Kempe exchange, or else with a neighbour's colour. Returns that neighbour."""
+        u, v = rng.sample(self.meetings.edges[edge], 2)
+        free_u, free_v = ([c for c in palette if c not in self.edge_at[end]] for end in (u, v))
+        colour, other = rng.choice(free_u), rng.choice(free_v)
+        edges, end = self.chain(v, colour, other)
+        if end == u:
+            self.paint(edges[0], 0)
+        else:
+            self.swap(edges, colour, other)
         self.paint(edge, colour)
-        return displaced
+        return edges[0] if end == u else None
 
 
 def alternate(meetings: Meetings) -> Slots:
@@ -80,8 +76,7 @@ def check_colourable(meetings: Meetings, names: list[object]) -> None:
     """Refuse a connected graph that plainly has no happy timetable."""
     n, lifetime = meetings.n, meetings.lifetime
     if meetings.degree > lifetime:
-        busiest = max(range(n), key=lambda node: len(meetings.incident[node]))
-        raise _impossible(meetings, f"{names[busiest]!r} meets {meetings.degree:,} others")
+        raise _impossible(meetings, f"{names[meetings.busiest]!r} meets {meetings.degree:,} others")
     if len(meetings.edges) > lifetime * (n // 2):
         raise _impossible(
             meetings,
@@ -96,33 +91,47 @@ def colour(meetings: Meetings, names: list[object], centres: Collection[int], st
     An edge with no free colour takes one by a Kempe exchange, or displaces a neighbour, at random. If that
     keeps failing with as many colours as the largest degree, where there may be no way, a SAT solver decides.
     """
-    colouring, rng = Colouring(meetings), random.Random(0)
-    early = range(1, min(meetings.lifetime, 3 * meetings.degree) + 1)
-    first = {edge for node in centres for edge in meetings.incident[node]}
-    waiting = sorted(range(len(meetings.edges)), key=first.__contains__)
+    palette = range(1, min(meetings.lifetime, 3 * meetings.degree) + 1)
+    slots = _greedy(meetings, centres, len(palette))
+    if all(slots):
+        return slots
+    colouring, rng = Colouring(meetings, slots), random.Random(0)
+    waiting = [edge for edge, slot in enumerate(slots) if not slot]
     decidable = meetings.lifetime == meetings.degree and TimetableFormula.size(meetings) <= MOST_CLAUSES
-    patience = 50 * len(waiting)
+    patience = 50 * len(slots)
     while waiting and time.monotonic() < stop and (patience > 0 or not decidable):
-        edge = waiting.pop()
-        if (displaced := colouring.fit(edge, early if edge in first else early[::-1], rng)) is not None:
+        if (displaced := colouring.force(waiting.pop(), palette, rng)) is not None:
             waiting.append(displaced)
             patience -= 1
     if not waiting:
         return colouring.slots
-    try:
-        if not decidable:
-            raise TimeoutError
-        with TimetableFormula(meetings) as formula:
-            for slot, edge in enumerate(max(meetings.incident, key=len), 1):  # colours are interchangeable
+    if decidable and time.monotonic() < stop:
+        with suppress(TimeoutError), TimetableFormula(meetings) as formula:
+            for slot, edge in enumerate(
+                meetings.incident[meetings.busiest], 1
+            ):  # colours are interchangeable
                 formula.add([formula.at(edge, slot)])
-            slots = formula.solve(stop)
-    except TimeoutError:
-        raise LimitError(
-            f"No happy timetable of lifetime {meetings.lifetime:,} was found in the time allowed. Raise "
-            f"--time-limit, or --lifetime: {meetings.degree + 1:,} is always enough, and {2 * meetings.degree - 1:,} is quick."
-        ) from None
-    if slots is None:
-        raise _impossible(meetings, f"the meetings of the nodes connected with {names[0]!r} always clash")
+            if (found := formula.solve(stop)) is None:
+                raise _impossible(
+                    meetings, f"the meetings of the nodes connected with {names[0]!r} always clash"
+                )
+            return found
+    raise LimitError(
+        f"No happy timetable of lifetime {meetings.lifetime:,} was found in the time allowed. Raise --time-limit, "
+        f"or --lifetime: one is found at once from {2 * meetings.degree - 1:,}."
+    )
+
+
+def _greedy(meetings: Meetings, centres: Collection[int], colours: int) -> Slots:
+    """The first free colour for the centres' edges, then the last for the others, or 0 if none is free."""
+    slots, free = [0] * len(meetings.edges), [(2 << colours) - 2] * meetings.n
+    early = {edge for node in centres for edge in meetings.incident[node]}
+    for edge in sorted(range(len(slots)), key=early.__contains__, reverse=True):
+        u, v = meetings.edges[edge]
+        if both := free[u] & free[v]:
+            slots[edge] = (both & -both if edge in early else both).bit_length() - 1
+            free[u] ^= 1 << slots[edge]
+            free[v] ^= 1 << slots[edge]
     return slots
 
 

@@ -69,7 +69,7 @@ def nice_steps(bags: Sequence[Elimination]) -> Iterator[Step]:
     """
     place = {node: index for index, (node, _) in enumerate(bags)}
     children: dict[int, list[int]] = defaultdict(list)
-    roots = []
+    roots: list[int] = []
     for index, (_, neighbours) in enumerate(bags):
         (children[min(map(place.__getitem__, neighbours))] if neighbours else roots).append(index)
     stack = [(root, 0) for root in reversed(roots)]

@@ -16,9 +16,10 @@ from ..cover import minimum_cover
 from ..timer import Timer
 from . import colouring, packing
 from .meetings import Meetings
-from .plans import Plan, climb, refute, smallest
+from .plans import Plan, climb, quick_bound, refute, smallest
 from .shortcuts import shortcuts
 
+_SMALL = 1_000  # nodes: past the limit, such components get a quick bound, as there may be very many
 _GRACE = 1.0  # seconds past the limit in which to find any happy timetable at all
 
 
@@ -63,10 +64,19 @@ def best_timetable(
 
     plans: dict[tuple[tuple[int, int], ...], Plan] = {}  # components of one shape share a plan
     with task("Finding a first timetable"):
-        for nodes, _, meetings in parts:
+        around, (central, dominating) = packing.neighbourhoods(n, edges), np.zeros((2, n), bool)
+        central[packing.maximal_packing(around)] = dominating[minimum_cover(around, exact=False).columns] = (
+            True
+        )
+        for nodes, _, meetings in reversed(parts):
             if (shape := tuple(meetings.edges)) not in plans:
-                plans[shape] = _first_plan(meetings, [names[node] for node in nodes], timer)
-    unproven = [plan for plan in plans.values() if plan.open]
+                own = (
+                    [names[node] for node in nodes],
+                    np.flatnonzero(central[nodes]),
+                    np.flatnonzero(dominating[nodes]),
+                )
+                plans[shape] = _first_plan(meetings, *own, timer)
+    unproven = [plan for plan in reversed(plans.values()) if plan.open]
     with task("Improving the timetable", len(unproven)) as advance:
         for done, plan in enumerate(unproven):
             with Timer(timer.left / min(len(unproven) - done, 4)) as share:
@@ -97,17 +107,15 @@ def _parts(
         yield nodes, rows, Meetings(len(nodes), [pairs[row] for row in rows], times, happy)
 
 
-def _around(meetings: Meetings) -> Sets:
-    return packing.neighbourhoods(meetings.n, np.array(meetings.edges))
-
-
-def _first_plan(meetings: Meetings, names: list[Any], timer: Timer) -> Plan:
+def _first_plan(
+    meetings: Meetings, names: list[Any], centres: np.ndarray, dominating: np.ndarray, timer: Timer
+) -> Plan:
     """Centres three apart meet their neighbours first. A dominating set reaches everyone under any timetable."""
-    around = _around(meetings)
-    centres, dominating = packing.maximal_packing(around), minimum_cover(around, exact=False).columns
     if not meetings.happy:
         return Plan(meetings, _centres_first(meetings, centres), centres, len(centres), len(dominating))
     slots = colouring.colour(meetings, names, centres.tolist(), max(timer.stop, Timer(_GRACE).stop))
+    if timer.over and meetings.n < _SMALL:
+        return Plan(meetings, slots, dominating, quick_bound(meetings, slots)[0], len(dominating))
     found = smallest(meetings, slots, Timer(timer.left / 4))
     return Plan(meetings, slots, found.members, max(found.bound, 1), len(dominating))
 
@@ -121,7 +129,8 @@ def _centres_first(meetings: Meetings, centres: np.ndarray) -> list[int]:
 def _improve(plan: Plan, lifetime: int, timer: Timer) -> None:
     if timer.over:
         return
-    meetings, around = plan.meetings, _around(plan.meetings)
+    meetings = plan.meetings
+    around = packing.neighbourhoods(meetings.n, np.array(meetings.edges))
     if not meetings.happy:
         centres, most = packing.maximum_packing(
             around, plan.members, timer if lifetime == 2 else Timer(timer.left / 4)

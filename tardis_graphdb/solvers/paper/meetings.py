@@ -31,8 +31,12 @@ class Meetings:
         return [{node}.union(*(self.edges[e] for e in edges)) for node, edges in enumerate(self.incident)]
 
     @cached_property
+    def busiest(self) -> int:
+        return max(range(self.n), key=lambda node: len(self.incident[node]))
+
+    @property
     def degree(self) -> int:
-        return max(map(len, self.incident))
+        return len(self.incident[self.busiest])
 
     def across(self, edge: int, node: int) -> int:
         return sum(self.edges[edge]) - node

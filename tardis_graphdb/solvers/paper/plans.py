@@ -67,7 +67,7 @@ def climb(plan: Plan, timer: Timer) -> None:
         return
     colouring = Colouring(meetings, plan.slots)
     slots, latest = colouring.slots, min(meetings.lifetime, 3 * meetings.degree)
-    score, idle = _promise(meetings, slots), 0
+    score, idle = sum(quick_bound(meetings, slots)), 0
     while plan.open and idle < _PATIENCE:
         before = score
         for _ in range(min(_MOVES, 4 * len(slots))):
@@ -76,7 +76,7 @@ def climb(plan: Plan, timer: Timer) -> None:
             edge, slot = rng.randrange(len(slots)), rng.randint(1, latest)
             if (old := slots[edge]) != slot:
                 colouring.recolour(edge, slot)
-                if (new := _promise(meetings, slots)) >= score:
+                if (new := sum(quick_bound(meetings, slots))) >= score:
                     score = new
                 else:
                     colouring.recolour(edge, old)
@@ -84,9 +84,9 @@ def climb(plan: Plan, timer: Timer) -> None:
         idle = 0 if score > 1.001 * before else idle + 1
 
 
-def _promise(meetings: Meetings, slots: Slots) -> float:
-    """A quick stand-in for a happy timetable's minimum: the nodes that share no possible source, found
-    greedily, and a fraction for each node that is larger the fewer sources it has.
+def quick_bound(meetings: Meetings, slots: Slots) -> tuple[int, float]:
+    """For a happy timetable, how many nodes that share no possible source are found greedily, and the sum
+    over nodes of one over their sources. The first bounds its minimum, and together they guide a search.
     """
     sources = [1 << node for node in range(meetings.n)]
     for edge in sorted(range(len(slots)), key=slots.__getitem__):
@@ -96,7 +96,7 @@ def _promise(meetings: Meetings, slots: Slots) -> float:
     for bits in sorted(sources, key=int.bit_count):
         if not bits & used:
             used, apart = used | bits, apart + 1
-    return apart + math.fsum(1 / bits.bit_count() for bits in sources)
+    return apart, math.fsum(1 / bits.bit_count() for bits in sources)
 
 
 def refute(plan: Plan, timer: Timer) -> None:

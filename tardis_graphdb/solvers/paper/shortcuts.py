@@ -73,7 +73,7 @@ def choose_methods(
         if method == "tree" and surplus.any():
             raise InputError(
                 "--method tree needs a footprint without cycles, and this one has them in "
-                f"{counted(np.count_nonzero(surplus), 'component')}. Use --method auto, which applies the tree "
+                f"{counted(int((surplus > 0).sum()), 'component')}. Use --method auto, which applies the tree "
                 "algorithm wherever it can, or --method treewidth or exact."
             )
         found["tree"] = (size > 1) & (surplus == 0)

@@ -70,7 +70,7 @@ def affordable_bags(timeline: Timeline, stop: float, largest: int = _LARGEST_TAB
     if len(edges):
         check(sizes[edges[sizes[edges].prod(1).argmax()]].tolist())
     if len(edges) and not timeline.directed:  # a graph of width w has fewer than w edges a node
-        check([float(sizes[sizes > 1].min())] * min(len(edges) // np.count_nonzero(sizes > 1) + 2, 32))
+        check([float(sizes[sizes > 1].min())] * min(len(edges) // int((sizes > 1).sum()) + 2, 32))
     states, bags = sizes.tolist(), []
     for node, neighbours in eliminations(edges):
         _keep_to(stop)
@@ -207,7 +207,7 @@ class _Programme:
                 before = (int(table[choice, state]) for table, state in zip(asked, states, strict=True))
                 pending.append({node: choice, **dict(zip(bag, before, strict=True))})
             elif kind == "join":
-                pending += [dict(zip(bag, side, strict=True)) for side in _best_split(*kept, states)]
+                pending += [dict(zip(bag, side, strict=True)) for side in _best_split(states, *kept)]
 
 
 def _exchange(
@@ -238,7 +238,7 @@ def _unasked(table: np.ndarray, axis: int) -> np.ndarray:
     return np.concatenate([_part(table, axis, "unmet"), _part(table, axis, "claims")], axis)
 
 
-def _best_split(left: np.ndarray, right: np.ndarray, states: tuple[int, ...]) -> Sequence[tuple[int, ...]]:
+def _best_split(states: tuple[int, ...], left: np.ndarray, right: np.ndarray) -> Sequence[tuple[int, ...]]:
     """The cheapest states of a join's left and right sides that give its own."""
     ways = [
         [(state, state - size // 2), (state - size // 2, state)] if state > size // 2 else [(state, state)]
