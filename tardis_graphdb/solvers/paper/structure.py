@@ -32,9 +32,9 @@ def pairs_of(keys: np.ndarray) -> np.ndarray:
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
 
 
-def blocks(timeline: Timeline, size: int = _BLOCK) -> Iterator[slice]:
+def blocks(timeline: Timeline) -> Iterator[slice]:
     """The rows, in time order."""
-    return (slice(first, first + size) for first in range(0, len(timeline), size))
+    return (slice(first, first + _BLOCK) for first in range(0, len(timeline), _BLOCK))
 
 
 def rows_of(timeline: Timeline, rows: np.ndarray) -> Timeline:
@@ -46,7 +46,8 @@ def rows_of(timeline: Timeline, rows: np.ndarray) -> Timeline:
 def within(timeline: Timeline, wanted: np.ndarray) -> tuple[np.ndarray, Timeline]:
     """The positions of some whole components, and their contacts with the nodes renumbered in that order."""
     nodes = np.flatnonzero(wanted)
-    part = rows_of(timeline, wanted[timeline.source])
+    rows = (block.start + np.flatnonzero(wanted.take(timeline.source[block])) for block in blocks(timeline))
+    part = rows_of(timeline, np.concatenate([nodes[:0], *rows]))
     number = np.zeros(timeline.n, np.int32)
     number[nodes] = np.arange(len(nodes))
     return nodes, replace(part, n=len(nodes), source=number[part.source], target=number[part.target])
@@ -54,29 +55,36 @@ def within(timeline: Timeline, wanted: np.ndarray) -> tuple[np.ndarray, Timeline
 
 def surplus_edges(timeline: Timeline, component: np.ndarray, size: np.ndarray) -> np.ndarray:
     """By component, footprint edges beyond a spanning tree's: exactly 0 or 1, or else some larger number."""
-    surplus = np.where(size > 1, 1 - size, 0)
-    undecided, keys = size > 1, np.empty(0, np.int64)
-    for rows in blocks(timeline, max(_BLOCK, 5 * timeline.n // 4)):
+    roots = np.flatnonzero(size > 1)
+    surplus, undecided = np.zeros(timeline.n, np.int64), np.ones(timeline.n, bool)
+    keys, waiting = [np.empty(0, np.int64)], 0
+    for rows in blocks(timeline):
         source, target = timeline.source[rows], timeline.target[rows]
-        if rows.start:
-            keep = undecided[component].take(source)
+        if not (keep := undecided.take(source)).all():
             source, target = source[keep], target[keep]
-        keys = distinct(np.concatenate([keys, pair_keys(source, target)]))
-        owner = component[keys >> 32]
-        surplus[undecided] = (np.bincount(owner, minlength=timeline.n) - size + 1)[undecided]
-        undecided &= surplus <= 1
-        if not undecided.any():
-            break
-        keys = keys[undecided[owner]]
+        keys.append(pair_keys(source, target))
+        waiting += len(source)
+        if waiting > 9 * timeline.n // 8 or rows.stop >= len(timeline):  # enough to pay for a pass over nodes
+            pairs = distinct(np.concatenate(keys))
+            owner = component[pairs >> 32]
+            surplus[roots] = np.bincount(owner, minlength=timeline.n)[roots] - size[roots] + 1
+            roots = roots[surplus[roots] <= 1]
+            if not len(roots):
+                break
+            undecided = (surplus <= 1).take(component)
+            keys, waiting = [pairs[undecided.take(owner)]], 0
     return surplus
 
 
 def first_times(timeline: Timeline) -> np.ndarray:
     """The time of each node's first contact, or ``FOREVER``."""
-    first = np.full(timeline.n, FOREVER)
+    first, unseen = np.full(timeline.n, FOREVER), np.ones(timeline.n, bool)  # the mask stays in the cache
     for rows in blocks(timeline):
-        np.minimum.at(first, timeline.source[rows], timeline.start[rows])
-        np.minimum.at(first, timeline.target[rows], timeline.start[rows])
+        ends = timeline.source[rows], timeline.target[rows]
+        for nodes, new in [(nodes, np.flatnonzero(unseen.take(nodes))) for nodes in ends]:
+            fresh = nodes[new]
+            np.minimum.at(first, fresh, timeline.start[rows][new])
+            unseen[fresh] = False
     return first
 
 
@@ -84,7 +92,7 @@ def earliest_rows(timeline: Timeline, first: np.ndarray, *, weakly: bool = True)
     """The contacts before which neither end has any. Unless ``weakly``, neither has another at that time."""
     found = [np.empty(0, np.intp)]
     last = first.max(where=first != FOREVER, initial=-FOREVER)
-    at_first = np.zeros(timeline.n, np.int64)
+    at_first = np.zeros(0 if weakly else timeline.n, np.int64)
     for rows in blocks(timeline):
         source, target, start = timeline.source[rows], timeline.target[rows], timeline.start[rows]
         if start[0] > last:
