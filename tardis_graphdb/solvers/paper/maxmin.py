@@ -12,7 +12,7 @@ from ...graph import timeline as timelines
 from ...progress import task
 from ...reachability.components import connected
 from ...sets import Sets
-from ..cover import minimum_cover
+from ..cover import Effort, minimum_cover
 from ..timer import Timer
 from . import colouring, packing
 from .meetings import Meetings
@@ -65,9 +65,8 @@ def best_timetable(
     plans: dict[tuple[tuple[int, int], ...], Plan] = {}  # components of one shape share a plan
     with task("Finding a first timetable"):
         around, (central, dominating) = packing.neighbourhoods(n, edges), np.zeros((2, n), bool)
-        central[packing.maximal_packing(around)] = dominating[minimum_cover(around, exact=False).columns] = (
-            True
-        )
+        central[packing.maximal_packing(around)] = True
+        dominating[minimum_cover(around, effort=Effort.GREEDY).columns] = True
         for nodes, _, meetings in reversed(parts):
             if (shape := tuple(meetings.edges)) not in plans:
                 own = (
