@@ -2,18 +2,15 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
-
-import numpy as np
 
 from ..analysis import Analysis
 from ..analysis.database import ConnectionOptions, ImportOptions, ModelOptions, WriteOptions
 from ..analysis.engine import ContactOptions
 from ..analysis.files import FileOptions
 from ..errors import InputError, counted, suggestion
-from ..graph.selection import matching_contacts
+from ..graph.selection import only_matching
 from ..graph.temporal import TemporalGraph
 from ..progress import note
 from ..results.base import Result, records
@@ -66,7 +63,8 @@ class Database:
         """
         analysis = _analysis(options, _READING, "pull")
         extra = [contact_properties] if isinstance(contact_properties, str) else contact_properties
-        return _only_matching(pull(self._connection, analysis, everything=True, extra=extra), analysis)
+        graph = pull(self._connection, analysis, everything=True, extra=extra)
+        return only_matching(graph, analysis.conditions)
 
     def load(self, data: Any, *, replace: bool = False, **options: Any) -> "Imported":
         """Import a file, a data frame or a :class:`TemporalGraph`, and return the counts of what changed.
@@ -114,7 +112,7 @@ class Database:
 
         if options.place_label is not None and graph.places is None:
             raise InputError("--place-label only applies with --visits.")
-        done = load(self._connection, _only_matching(graph, analysis), analysis, options, name)
+        done = load(self._connection, only_matching(graph, analysis.conditions), analysis, options, name)
         note(_import_summary(done, "contact" if graph.places is None else "visit", analysis.node_label))
         return done
 
@@ -130,7 +128,7 @@ class Database:
     def _last_members(self, label: str) -> list[Any] | None:
         return self._connection.read(runs.last_members, label)
 
-    def _stored_run(self, label: str, which: int | str | None = None) -> Record:
+    def _stored_run(self, label: str | None, which: int | str | None = None) -> Record:
         """A run's properties, by number or id, else the current one. ``options`` rebuilds its analysis."""
         return self._connection.read(runs.stored_run, label, which)
 
@@ -150,23 +148,6 @@ def _analysis(options: Mapping[str, Any], allowed: set[str], method: str) -> Ana
             hint = " Give it to the analysis." if name in Analysis.options() else suggestion(name, allowed)
             raise InputError(f"Database.{method} has no option {name!r}.{hint}")
     return Analysis(**options)
-
-
-def _only_matching(graph: TemporalGraph, analysis: Analysis) -> TemporalGraph:
-    if not analysis.where:
-        return graph
-    keep = np.flatnonzero(np.all([matching_contacts(graph, one) for one in analysis.conditions], axis=0))
-    return replace(
-        graph,
-        source=graph.source[keep],
-        target=graph.target[keep],
-        start=graph.start[keep],
-        end=None if graph.end is None else graph.end[keep],
-        contact_properties={
-            name: cells[keep] if isinstance(cells, np.ndarray) else [cells[i] for i in keep.tolist()]
-            for name, cells in graph.contact_properties.items()
-        },
-    )
 
 
 def read_for_import(data: Any, analysis: Analysis) -> tuple[TemporalGraph, str]:

@@ -15,6 +15,7 @@ from ..results.reach import Reach, ReachSizes
 from ..results.solution import Solution
 from ..results.spread import Spread
 from ..results.timetable import Timetable
+from .digest import digest
 from .marks import Marks, Property
 from .model import Model
 from .runs import SOLVE
@@ -86,15 +87,15 @@ def _solution(result: Solution, marks: Marks, reach_labels: bool) -> Marks:
         _count_reach_labels(result)
         sets = result._reach_sets()
         labels |= {f"{marks.label}_{member}": sets[i] for i, member in enumerate(result.members)}
-    spread = result._spread
+    problem, spread = result._problem, result._spread
     trace = spread.trace
     others = np.flatnonzero(trace.via >= 0)
-    kind = stored_type(result._problem.graph.axis)
+    kind = stored_type(problem.graph.axis)
 
     def named(positions: np.ndarray) -> Property:
         return Property(lambda rows, ids: [ids[node] for node in positions[others[rows]].tolist()])
 
-    times = _numbers(result._problem, trace.arrival[others], spread.backward)
+    times = _numbers(problem, trace.arrival[others], spread.backward)
     properties = {
         "source": named(trace.origin),
         "via": named(trace.via),
@@ -102,16 +103,19 @@ def _solution(result: Solution, marks: Marks, reach_labels: bool) -> Marks:
             lambda rows, _: times[rows].tolist(), kind.value
         ),
     }
-    if not trace.nested or result._problem.analysis.infectious is not None:
+    if not trace.nested or problem.analysis.infectious is not None:
         properties |= _chains(spread, others, kind.value)
+    facts = marks.facts | _facts(result) | {"digest": digest(problem), "sentinels": spread.backward}
+    facts["longest_chain"] = _longest_chain(spread, len(marks.ids))
+    if problem.analysis.last is not None and problem.analysis.until is None:
+        until = problem.graph.axis.value(problem.window[1])
+        facts["until"] = until if problem.graph.axis.numeric else until.isoformat()
     return replace(
         marks,
         labels=labels,
         described=trace.nodes[others],
         properties={f"{marks.label.lower()}_{name}": column for name, column in properties.items()},
-        facts=marks.facts
-        | _facts(result)
-        | {"sentinels": spread.backward, "longest_chain": _longest_chain(spread, len(marks.ids))},
+        facts=facts,
     )
 
 
@@ -203,7 +207,7 @@ def _sizes(result: ReachSizes, marks: Marks) -> Marks:
 
 def _timetable(result: Timetable, analysis: Analysis) -> Marks:
     analysis = replace(analysis, command="maxmin", lifetime=result.lifetime, variant=result.variant)
-    origin = getattr(result, "_origin", None)
+    origin = result._origin
     model = _model(origin, analysis)
     if model.visits or model.query is not None:
         raise InputError(

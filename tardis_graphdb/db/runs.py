@@ -41,9 +41,13 @@ def last_members(tx: Tx, label: str) -> list[Any] | None:
     return members
 
 
-def stored_run(tx: Tx, label: str, which: int | str | None = None) -> Record:
-    """A run of ``solve`` by its number or id, else the current one, with ``options`` as a dict."""
+def stored_run(tx: Tx, label: str | None, which: int | str | None = None) -> Record:
+    """A run of ``solve`` by its number or id, else the current one, with ``options`` as a dict.
+
+    Without a label, it is that of the run with this id, else the default.
+    """
     labels = [held["label"] for held in current_runs(tx) if held["part"] == SOLVE]
+    label = label or value(tx, "MATCH (r:TardisRun {id: $id}) RETURN r.label", id=str(which)) or "TaRDiS"
     found = value(
         tx,
         "MATCH (r:TardisRun {label: $label}) WHERE r.part = $part "
