@@ -1,19 +1,31 @@
 """``report``."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..analysis import Analysis
-from ..analysis.database import WriteOptions
+from ..analysis.database import ConnectionOptions, WriteOptions
 from ..analysis.engine import CaseOptions, MachineOptions, QuestionOptions, SubjectOptions
+from ..analysis.option import flag
 from ..errors import InputError
-from ..progress import note
+from ..progress import warn
 from . import terminal
 from .answering import contacts
 from .declare import PATHS, Flag, command, file_argument, json_option, options, take_connection
+
+if TYPE_CHECKING:
+    from ..graph.temporal import TemporalGraph
+    from ..report.subject import Subject
+    from ..results.series import Series
+
+_WITH_A_RUN = {"label", "window", "step", "time_limit", *MachineOptions.options()}
+_NUMBER_OR_ID = re.compile(r"[0-9]+|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 _own = partial(click.option, cls=Flag, title="The page")
 
@@ -21,34 +33,87 @@ _own = partial(click.option, cls=Flag, title="The page")
 @command(
     "report",
     "tardis report contacts.csv --nodes people.csv --targets result=positive --deadline tested -o page.html\n"
-    "tardis report --run TaRDiS --pseudonyms -o page.html",
+    "tardis report --run TaRDiS --pseudonyms -o shared.html",
 )
 @file_argument
 @_own(
     "-o", "--output", metavar="PAGE", default="report.html", help="The file to write. Default: report.html."
 )
 @_own("--pseudonyms", is_flag=True, help="Replace ids and drop properties, for sharing.")
+@_own(
+    "--run", metavar="RUN", help="A stored run instead of solving: a label, an id, or a number under --label."
+)
 @options(SubjectOptions, only=["window", "step"])
 @options(QuestionOptions, CaseOptions, *PATHS, WriteOptions, MachineOptions)
 @json_option
-def report(file: str | None, output: str, pseudonyms: bool, as_json: bool, **values: Any) -> None:
+def report(
+    file: str | None, output: str, pseudonyms: bool, run: str | None, as_json: bool, **values: Any
+) -> None:
     """Write the answer of solve as a web page that works offline.
 
-    The contacts come from FILE, or without it from Neo4j.
+    The contacts come from FILE, or without it from Neo4j. --window adds the minimum over sliding windows.
     """
-    from ..answers import answer
-    from ..answers.windows import answer_windows
     from ..report.page import destination, save
-    from ..report.subject import Subject
+    from ..report.wording import finding
 
     connection, target = take_connection(values), destination(output)
     analysis = Analysis(**values)
     if analysis.step is not None and analysis.window is None:
         raise InputError("--step only applies with --window.")
-    with contacts(file, analysis, connection) as (graph, database):
-        series = None if analysis.window is None else answer_windows(graph, replace(analysis, at_most=None))
-        solution: Any = answer(graph, analysis)
+    if run is not None and file is not None:
+        raise InputError("--run reads a run from Neo4j, but a FILE was given. Leave one out.")
+    with _solved(file, analysis, connection) if run is None else _stored(run, analysis, connection) as found:
+        subject = replace(found, pseudonyms=pseudonyms)
+        save(subject, target)
+    if as_json:
+        stored = {} if run is None else {"changed": subject.stale}
+        terminal.print_json(subject.solution.to_json() | stored | {"report": str(target)})
+    else:
+        said = finding(subject)
+        terminal.say(f"{said.headline} {said.status}.\nOpen the report: {target}")
+
+
+@contextmanager
+def _solved(file: str | None, analysis: Analysis, connection: ConnectionOptions) -> Iterator["Subject"]:
+    from ..answers.solve import answer_solve
+    from ..graph.problem import Problem
+    from ..report.subject import Subject
+
+    with contacts(file, analysis, connection, all_columns=analysis.nodes is not None) as (graph, database):
+        windows = _windows(graph, analysis)
+        solution = answer_solve(Problem.of(graph, analysis))
+        if database is not None and analysis.write:
+            database._write(solution, analysis)
         properties = None if database is None else partial(database._node_properties, graph)
-        save(Subject(solution, pseudonyms, series, file, None, properties), target)
-    terminal.say(solution.summary())
-    note(f"Saved the report to {target}.")
+        yield Subject(solution, windows=windows, file=file, properties=properties)
+
+
+@contextmanager
+def _stored(run: str, asked: Analysis, connection: ConnectionOptions) -> Iterator["Subject"]:
+    from ..db.database import open_database
+    from ..db.digest import digest
+    from ..graph.problem import Problem
+    from ..report.stored import restored, stored_analysis
+    from ..report.subject import Subject
+
+    if stray := [name for name in asked.given() if name not in _WITH_A_RUN]:
+        raise InputError(f"A stored run has its own settings, so {flag(stray[0])} does not go with --run.")
+    label, which = (asked.label, run) if asked.label or _NUMBER_OR_ID.fullmatch(run) else (run, None)
+    with open_database(connection) as database:
+        record = database._stored_run(label, which)
+        analysis = stored_analysis(record, asked.given())
+        graph = database._pull(analysis)
+        windows = _windows(graph, analysis)
+        problem = Problem.of(graph, analysis)
+        solution, stored = restored(record, problem, digest(problem))
+        if stored.changes:
+            warn(f"The data is not as the run found it. {' '.join(stored.changes)}")
+        yield Subject(
+            solution, windows=windows, run=stored, properties=partial(database._node_properties, graph)
+        )
+
+
+def _windows(graph: "TemporalGraph", analysis: Analysis) -> "Series | None":
+    from ..answers.windows import answer_windows
+
+    return None if analysis.window is None else answer_windows(graph, replace(analysis, at_most=None))

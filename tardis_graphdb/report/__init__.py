@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 __all__ = ["figures", "write_report"]
 
+_HEADROOM = 70  # pixels for a title and a key, which the page sets in its own text
+
 
 def write_report(
     solution: Solution,
@@ -34,7 +36,7 @@ def write_report(
     """
     target = destination(path)
     save(Subject(solution, pseudonyms, windows), target)
-    return target.absolute()
+    return target
 
 
 def figures(
@@ -42,7 +44,7 @@ def figures(
 ) -> dict[str, "Figure"]:
     """The report's figures, as Plotly's: ``timeline``, ``reached``, ``gains`` and ``windows``.
 
-    One that has nothing to show is left out. The timeline draws at most 120 rows, and then says so.
+    One that has nothing to show is left out. The timeline draws at most 120 rows, and its title says of whom.
 
     >>> import tardis_graphdb as tg
     >>> list(figures(tg.solve(tg.TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2)]))))
@@ -54,13 +56,16 @@ def figures(
     found = {}
     if (timeline := Timeline.of(subject)) is not None:
         figure = found["timeline"] = Figure(timeline.data, timeline.layout)
-        figure.update_layout(showlegend=True, legend={"y": 1, "yref": "container", "yanchor": "top"})
+        under_title = 1 - 38 / (figure.layout.height + _HEADROOM)
+        figure.update_layout(
+            showlegend=True, legend={"y": under_title, "yref": "container", "yanchor": "top"}
+        )
         figure.update_layout(title_text=f"{figure.layout.title.text}: {subject.share(subject.chains.drawn)}")
     found |= {name: Figure(spec) for name, spec in charts(subject).items()}
-    for figure in found.values():  # the page has headings of its own, and a notebook needs room for them
+    for figure in found.values():
         layout = figure.layout
-        figure.update_layout(template="none", paper_bgcolor="white", height=layout.height + 70)
+        figure.update_layout(template="none", paper_bgcolor="white", height=layout.height + _HEADROOM)
         figure.update_layout(
-            margin_t=layout.margin.t + 70, title={"y": 1, "yanchor": "top", "pad": {"t": 12}}
+            margin_t=layout.margin.t + _HEADROOM, title={"y": 1, "yanchor": "top", "pad": {"t": 12}}
         )
     return found

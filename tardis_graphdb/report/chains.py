@@ -9,6 +9,8 @@ from ..results.solution import Solution
 from .names import Names
 
 MOST_ROWS = 120
+_SAMPLE_ROWS = 72
+"""How many rows are drawn when there are clearly too many to draw them all."""
 MOST_PEOPLE = 120_000
 """How many can be searched for, which bounds the size of the page."""
 _MOST_HOPS = 200_000
@@ -53,10 +55,14 @@ class Chains:
         sizes = np.bincount(trace.origin[targets[trace.nodes]], minlength=len(targets))
         order = self._by_priority(sizes, targets, names.rank)
         wanted = order[targets[trace.nodes[order]] | (trace.via[order] < 0)]
-        self.groups = self._drawn(wanted[: 10 * MOST_ROWS], sizes)
+        self.groups = self._drawn(
+            wanted[: 10 * MOST_ROWS], sizes, MOST_ROWS if len(wanted) <= MOST_ROWS else _SAMPLE_ROWS
+        )
         self.drawn = sum(bool(targets[node]) for node in self.own)
         """How many targets have their own chain drawn, of the ``reachable`` ones that have a chain."""
         self.reachable = int(sizes.sum())
+        self.needed = bool((trace.via[wanted] >= 0).any())
+        """Whether any target is reached through a contact."""
 
         for index in order[:MOST_PEOPLE].tolist():
             if len(self.hops) > _MOST_HOPS or self._walked > _MOST_WALKED:
@@ -94,12 +100,14 @@ class Chains:
                 self.hops.append(Hop(*key))
         self.own[nodes[-1]] = at
 
-    def _drawn(self, indices: np.ndarray, sizes: np.ndarray) -> list[Group]:
+    def _drawn(self, indices: np.ndarray, sizes: np.ndarray, most: int) -> list[Group]:
         rows: set[tuple[int, int]] = set()
         for index in indices.tolist():
+            if self._walked > _MOST_WALKED // 2:
+                break
             nodes, steps = self._chain(index)
             more = rows | {(nodes[0], node) for node in nodes}
-            if len(more) <= MOST_ROWS:
+            if len(more) <= most:
                 rows = more
                 self._add(nodes, steps)
         after: dict[int | None, list[int]] = {}

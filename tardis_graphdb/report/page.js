@@ -85,7 +85,7 @@ function explanation(person, hop, chain) {
   if (hop === NOT_HELD) return ["This page does not hold their own chain."];
   if (hop === NOT_REACHED) return [data.sentinels ? "No chain leads from them to a sentinel." : "No chain from these sources reaches them."];
   const length = chain.length - 1, said = [];
-  if (length) said.push(`${length} contact${length > 1 ? "s" : ""} ${data.sentinels ? "to a sentinel" : "from a possible source"}.`);
+  if (length) said.push(`A chain of ${length} contact${length > 1 ? "s" : ""} ${data.sentinels ? "to a sentinel" : "from a possible source"}.`);
   else said.push(data.sentinels ? "Is a sentinel." : "Is a possible source, so needs no chain.");
   if (hop !== data.own[person]) said.push("Here they carry it onward; search for them to see their own chain.");
   else if (data.late.includes(person)) said.push("It arrives after their deadline, so it does not count.");

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import os
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,7 @@ def destination(path: str | os.PathLike[str]) -> Path:
     if target.is_dir() or not target.parent.is_dir():
         why = "it is a folder" if target.is_dir() else "its folder does not exist"
         raise InputError(f"Cannot save {str(path)!r}: {why}. Choose another place.")
-    return target
+    return target.absolute()
 
 
 def save(subject: Subject, target: Path) -> None:
@@ -47,13 +48,8 @@ def _html(subject: Subject) -> str:
     timeline, figures = Timeline.of(subject), charts(subject)
     if timeline is not None:
         figures["timeline"] = {"data": timeline.data, "layout": timeline.layout}
-    scripts = [get_plotlyjs(), _asset("page.js")]
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"number": "{:,}".format, "counted": counted}
     people = _people(subject)
-    return environment.from_string(_asset("page.html")).render(
+    return _template().render(
         subject=subject,
         solution=subject.solution,
         analysis=subject.analysis,
@@ -67,11 +63,21 @@ def _html(subject: Subject) -> str:
         people=people,
         command=settings.repeat(subject),
         facts=settings.facts(subject),
-        stylesheet=_asset("page.css"),
-        scripts=scripts,
-        hashes=[base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts],
         data=_json(_data(subject, people, figures, timeline)),
     )
+
+
+@cache
+def _template() -> jinja2.Template:
+    """The page with what every report shares. The policy lets only these scripts run, by their hashes."""
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"number": "{:,}".format, "counted": counted, "written": written}
+    scripts = [get_plotlyjs(), _asset("page.js")]
+    hashes = [base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts]
+    shared = {"stylesheet": _asset("page.css"), "scripts": scripts, "hashes": hashes}
+    return environment.from_string(_asset("page.html"), shared)
 
 
 def _asset(name: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import __version__
 from ..analysis import Analysis
-from ..analysis.database import WriteOptions
+from ..analysis.database import ModelOptions, WriteOptions
 from ..analysis.engine import MachineOptions, RuleOptions
 from ..analysis.option import _storable, flag
 from .names import written
@@ -24,7 +24,9 @@ _IMPERSONAL |= {"window", "step", "time_format", "header", "decimal", "delimiter
 def repeat(subject: Subject) -> str:
     """The command that gives this answer, or for a graph made in Python, the call."""
     given = _given(subject)
-    if subject.file is None and subject.properties is None:
+    mapped = any(isinstance(value, dict) for value in subject.analysis.given().values())
+    if mapped or (subject.file is None and not subject.pulled):
+        given = {name: value for name, value in given.items() if name not in ModelOptions.options()}
         return f"tg.solve({', '.join(['graph', *(f'{name}={value!r}' for name, value in given.items())])})"
     words = ["tardis", "report"]
     if subject.file is not None:

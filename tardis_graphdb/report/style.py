@@ -59,8 +59,8 @@ def time_axis(problem: Problem, first: Any, last: Any, **more: Any) -> Spec:
         return axis(title, type="linear", exponentformat="none", separatethousands=True, **whole) | more
     days = {"dtick": 86_400_000} if not isinstance(first, datetime) and (last - first).days < 6 else {}
     formats = [
-        {"dtickrange": [None, 59_999], "value": "%H:%M:%S\n%-d %b %Y"},
-        {"dtickrange": [60_000, 86_399_999], "value": "%H:%M\n%-d %b %Y"},
+        {"dtickrange": [None, 59_999], "value": "%H:%M:%S\n%-d %b"},
+        {"dtickrange": [60_000, 86_399_999], "value": "%H:%M\n%-d %b"},
         {"dtickrange": [86_400_000, 27 * 86_400_000], "value": "%-d %b\n%Y"},
     ]
     return axis(type="date", tickformatstops=formats, **days) | more

@@ -1,13 +1,14 @@
 """What one report is about. Every part of the page reads from this."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..analysis import Analysis
+from ..analysis.database import ModelOptions
 from ..errors import InputError, counted
 from ..graph.axis import FOREVER
 from ..graph.problem import Problem
@@ -20,6 +21,7 @@ from .names import Names
 from .stored import StoredRun
 
 Properties = Callable[[list[Any]], Mapping[Any, Mapping[str, Any]]]
+_PULLED = (*ModelOptions.options(), "visits", "where")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +46,21 @@ class Subject:
         return self.solution._problem
 
     @property
+    def pulled(self) -> dict[str, Any]:
+        """For a graph from Neo4j, the options with which it was read."""
+        origin = self.problem.graph.origin
+        return {name: getattr(origin, name) for name in _PULLED if hasattr(origin, name)}
+
+    @cached_property
     def analysis(self) -> Analysis:
-        return self.problem.analysis
+        """What was asked, with what was settled when the graph was made."""
+        asked, graph = self.problem.analysis, self.problem.graph
+        settled = self.pulled | {
+            "where": tuple(dict.fromkeys(self.pulled.get("where", ()) + asked.where)),
+            "directed": self.problem.timeline.directed,
+            "timezone": None if graph.axis.timezone == "UTC" else graph.axis.timezone,
+        }
+        return replace(asked, **settled)
 
     @property
     def stale(self) -> bool:

@@ -12,8 +12,9 @@ from .names import plotted, times, written
 from .style import Spec
 from .subject import Subject
 
-_ROW, _TOP, _BOTTOM = 16, 40, 52  # pixels
-_AXIS_ROWS = 3
+_ROW, _ROOMY_ROW, _TOP, _BOTTOM = 16, 20, 40, 48  # pixels
+_FEW_ROWS = 40
+_AXIS_ROWS = 4
 _MOST_PANELS = 8
 _LONGEST_NAME = 20
 _MARKS = {
@@ -84,22 +85,24 @@ class Timeline:
                 ticktext=list(labels.values()),
                 tickfont={"size": 11, "color": style.INK},
                 ticklabelstandoff=4,
-                showgrid=False,
+                gridcolor=style.BAND,
                 automargin=False,
             )
         if len(panels) == 1:  # a tall plot needs the times at its foot too
-            foot = {"anchor": "y", "overlaying": "x", "matches": "x", "showgrid": False}
+            foot: Spec = {"anchor": "y", "overlaying": "x", "matches": "x", "showgrid": False}
+            foot["tickmode"] = (
+                "linear" if "dtick" in time else "auto"
+            )  # or Plotly rounds the labels of its own
             self.layout["xaxis2"] = time | foot
             self.data.append({"type": "scatter", "x": [], "y": [], "xaxis": "x2", "showlegend": False})
         longest = max(
             len(self.subject.names[node]) for group in self.subject.chains.groups for node in group.rows
         )
         bottom = _BOTTOM if len(panels) == 1 else 8
+        height = _TOP + total * (_ROOMY_ROW if total <= _FEW_ROWS else _ROW) + bottom
         margin = {"l": 16 + 8 * min(longest, _LONGEST_NAME), "r": 16, "t": _TOP, "b": bottom}
         title = "Who could have passed it to a sentinel" if self._backward else "Who could have infected whom"
-        self.layout |= style.layout(
-            title, _TOP + total * _ROW + bottom, margin=margin | {"autoexpand": False}
-        )
+        self.layout |= style.layout(title, height, margin=margin | {"autoexpand": False})
 
     @property
     def _backward(self) -> bool:
@@ -110,7 +113,7 @@ class Timeline:
         if len(group.rows) == 1:
             return f"<b>{counted(len(groups), subject.role)}</b> with no chain drawn"
         name, size = style.text(subject.names[group.member], _LONGEST_NAME), subject.count(group.size)
-        return f"<b>To {name}</b> · {size}" if self._backward else f"<b>From {name}</b> · {size}"
+        return f"<b>To {name}</b>, from {size}" if self._backward else f"<b>From {name}</b>, first to {size}"
 
     def _band(
         self, groups: list[Group], heading: str, colour: str, panel: str, ends: tuple[int, int]
@@ -136,10 +139,7 @@ class Timeline:
                         (plotted(time), slot, f"<b>{name}</b><br>deadline: {written(time)}")
                     )
                     waits += [self.points[row[0]][:2], (plotted(time), slot), (None, None)]
-            for at in (at for row in group.rows.values() for at in row):
-                if (before := subject.chains.hops[at].before) is not None:
-                    (x0, y0, _), (x1, y1, _) = self.points[before], self.points[at]
-                    links += [(x0, y0), (x1, y0), (x1, y1), (None, None)]
+            links += self._links(group)
 
         on = {"type": "scatter", "xaxis": f"x{panel}", "yaxis": f"y{panel}", "showlegend": False}
         dotted, solid = {"color": "#8795a3", "width": 1, "dash": "dot"}, {"color": colour, "width": 1.3}
@@ -166,6 +166,25 @@ class Timeline:
             | {"x": 0, "y": top + 0.6, "xanchor": "left", "xshift": 4, "text": heading, "showarrow": False}
         )
         return labels
+
+    def _links(self, group: Group) -> list[tuple[Any, Any]]:
+        """Each carrier's line along their row, with an upright one for each contact."""
+        after: dict[int, list[int]] = {}
+        for at in (at for row in group.rows.values() for at in row):
+            if (before := self.subject.chains.hops[at].before) is not None:
+                after.setdefault(before, []).append(at)
+        line: list[tuple[Any, Any]] = []
+        for before, hops in after.items():
+            start, row, _ = self.points[before]
+            contacts = [self.points[at][:2] for at in hops]
+            line += [
+                (start, row),
+                ((min if self._backward else max)(x for x, _ in contacts), row),
+                (None, None),
+            ]
+            for x, slot in contacts:
+                line += [(x, row), (x, slot), (None, None)]
+        return line
 
     def _step(self, at: int, group: Group, ends: tuple[int, int]) -> int:
         """A member stands at its outermost contact, else at its deadline or the edge."""

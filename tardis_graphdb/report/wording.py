@@ -7,7 +7,9 @@ import numpy as np
 
 from ..analysis.conditions import as_number
 from ..errors import counted
-from ..graph.axis import FOREVER
+from ..graph.axis import FOREVER, TimeAxis
+from ..graph.clock import duration_ticks
+from ..graph.selection import positions
 from ..solvers.question import targets_needed
 from .names import times, written
 from .subject import Subject
@@ -85,7 +87,6 @@ def _found(subject: Subject) -> str:
     if solution.size > 6:
         who = f"the {counted(solution.size, subject.role)} in the table below"
     elif solution.size > 1:
-        who = subject.names.listed(solution._chosen, 6)
         last = subject.names[int(subject.names.ordered(solution._chosen)[-1])]
         who = f"{who.removesuffix(', ' + last)} {'or' if subject.analysis.sentinels else 'and'} {last}"
     if subject.analysis.sentinels:
@@ -142,10 +143,23 @@ def remarks(subject: Subject) -> list[str]:
             f"{counted(lonely, f'{subject.role} has', f'{subject.role}s have')} no contact in the period, and "
             f"{'is' if lonely == 1 else 'are'} counted for that reason alone. --active-only leaves such people out."
         )
+    if solution.optimal and solution.cost is None and 1 < solution.size == len(solution.evidence):
+        apart = names.listed(positions(problem.graph, solution.evidence, "evidence"), 6)
+        common = (
+            "reach the same possible sentinel" if subject.analysis.sentinels else "share a possible source"
+        )
+        said.append(
+            f"Why no fewer will do: no two of these {subject.count(solution.size)} {common}: {apart}."
+        )
     if len(missed := np.flatnonzero(problem.targets & ~subject.covered)):
         how = "Not watched over" if subject.analysis.sentinels else "Not reached"
         said.append(
             f"{how}{' in time' * (subject.analysis.deadline is not None)}: {names.listed(missed, 8)}."
+        )
+    if subject.pseudonyms:
+        said.append(
+            "Names are pseudonyms, and personal details are left out. The times and the pattern of contacts "
+            "are real, and may still identify somebody."
         )
     return said
 
@@ -155,7 +169,7 @@ def cautions(subject: Subject) -> list[tuple[str, str]]:
     analysis = subject.analysis
     if analysis.sentinels:
         return [
-            ("Sentinels are places to look, not suspects.", "Other sets may do just as well."),
+            ("Sentinels are people worth testing, not suspects.", "Other sets may do just as well."),
             ("Detection is possible, not certain.", "An infection need not follow the chain to a sentinel."),
             (
                 "The contacts are past ones.",
@@ -236,15 +250,14 @@ def _rule(subject: Subject) -> list[str]:
 def _length(subject: Subject, duration: Any) -> str:
     """A duration in the largest unit that divides it."""
     clock = subject.problem.clock
-    if clock.axis.numeric:
-        bare = as_number(duration) is not None
-        return (
-            f"{duration} {clock.unit or ('time unit' + 's' * (as_number(duration) != 1))}"
-            if bare
-            else str(duration)
-        )
     ticks = clock.duration(duration, "") * clock.resolution
-    length = timedelta(days=ticks) if clock.axis.kind == "date" else timedelta(microseconds=ticks)
+    if not clock.axis.numeric:
+        length = timedelta(days=ticks) if clock.axis.kind == "date" else timedelta(microseconds=ticks)
+    elif clock.unit is None:
+        return f"{duration} time unit{'s' * (as_number(duration) != 1)}"
+    else:
+        microseconds = duration_ticks(f"1{clock.unit}", "", TimeAxis("datetime"))
+        length = timedelta(microseconds=ticks * microseconds / 10**clock.axis.digits)
     for unit in ("day", "hour", "minute", "second"):
         count, rest = divmod(length, timedelta(**{f"{unit}s": 1}))
         if not rest:
@@ -262,8 +275,8 @@ def _people(subject: Subject) -> list[str]:
 
     if analysis.targets is not None:
         said.append(
-            f"Only the {subject.count(subject.solution.targets)}{named(analysis.targets)} must be "
-            f"{'watched over' if analysis.sentinels else 'reached'}. Anyone else may carry it unnoticed."
+            f"Only the {subject.count(subject.solution.targets)}{named(analysis.targets)} "
+            f"{'counts' if subject.solution.targets == 1 else 'count'}. Anyone else may carry it unnoticed."
         )
     if analysis.deadline is not None:
         said.append(
