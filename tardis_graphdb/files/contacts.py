@@ -79,7 +79,7 @@ def _read(file: Any, nodes_file: Any, analysis: Analysis, *, all_columns: bool) 
             rows.add(batch)
             advance(int(100 * table.done()) - shown)
             shown = int(100 * table.done())
-    return rows.graph(nodes_file, integer_ids=is_frame(file) and rows.integer_ids)
+    return rows.graph(nodes_file, keep_types=is_frame(file))
 
 
 class _Rows:
@@ -103,14 +103,16 @@ class _Rows:
         self.lines = [np.empty(0, np.int64)]
         self.count = self.bad_count = 0
         self.bad_lines: list[int] = []
-        self.integer_ids = True
+        self.integers = [True, True]
 
     def add(self, batch: Batch) -> None:
         roles, table = self.roles, self.table
         ends = (roles.source, roles.target)
-        self.integer_ids &= all(batch[i].dtype.is_numeric() for i in ends)
+
         cells = [id_cells(batch[i], f"Column {table.title(i)!r} of {table.name}") for i in ends]
-        self.integer_ids &= all(column.dtype.is_integer() for column in cells)
+        self.integers = [
+            so_far and ids.dtype.is_integer() for so_far, ids in zip(self.integers, cells, strict=True)
+        ]
         cells += [time_cells(batch, roles.time)] if roles.time else []
         if any(column.has_nulls() for column in cells):
             good = pl.select(pl.all_horizontal(column.is_not_null() for column in cells)).to_series()
@@ -139,7 +141,7 @@ class _Rows:
         expected = self.count / (self.table.done() or 1)
         memory.require(each * (expected - self.count / 2), f"Reading {self.table.name}", _WAY_OUT)
 
-    def graph(self, nodes_file: Any, *, integer_ids: bool) -> TemporalGraph:
+    def graph(self, nodes_file: Any, *, keep_types: bool) -> TemporalGraph:
         analysis = self.analysis
         with task("Sorting ids"):
             start, end, axis = (
@@ -174,8 +176,8 @@ class _Rows:
             places = self.others.sort(self.targets) if analysis.visits else None
             memory.require(_BYTES_AN_ID * len(names), f"Holding {len(names):,} ids", _WAY_OUT)
             return TemporalGraph(
-                ids=_listed(names, integer_ids),
-                places=None if places is None else _listed(places, integer_ids),
+                ids=_listed(names, keep_types and self.integers[0] and (self.integers[1] or analysis.visits)),
+                places=None if places is None else _listed(places, keep_types and self.integers[1]),
                 source=self.people.positions(self.sources),
                 target=self.others.positions(self.targets),
                 start=start,
@@ -210,6 +212,7 @@ class _Rows:
 
 def _listed(names: pl.Series, integers: bool) -> list[Any]:
     """Python ids, made a piece at a time so that Ctrl-C is heard."""
+    integers = integers and names.str.contains("^(0|-?[1-9][0-9]*)$").all()  # --nodes may add other ids
     ids: list[Any] = []
     for start in range(0, len(names), 1_000_000):
         piece = names.slice(start, 1_000_000).to_list()

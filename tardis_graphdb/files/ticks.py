@@ -46,6 +46,8 @@ class ContactTimes:
             semicolons=table.semicolons,
             columns=2,
         )
+        if len(roles.time) > 1 and analysis.time_format is None:
+            self._reader.numeric = False  # 1 and 234 must not join into 1 234
         self._closed: list[np.ndarray] = [np.empty(0, bool)]
 
     def add(self, start: pl.Series, batch: Batch) -> None:
@@ -61,6 +63,8 @@ class ContactTimes:
         if not starts.calendar and form is None and self._mean_dates(starts, ends):
             starts, ends, form = compact_dates(starts.values)[0], compact_dates(ends.values)[0], "yyyymmdd"
         start, closed, axis = self._moments(starts, ends) if starts.calendar else _numbers(starts, ends)
+        if axis.numeric and form is None and not self.analysis.time_unit:
+            self._mind_serial_dates(starts.values)
         self.description = self._describe(axis, form)
         if not self.roles.end:
             return start, None, axis
@@ -108,6 +112,17 @@ class ContactTimes:
             _instants(ends, timezone),
             TimeAxis("datetime", 0, timezone, zoned),
         )
+
+    def _mind_serial_dates(self, numbers: np.ndarray) -> None:
+        if (
+            _DATED_NAME.search(self.titles[0])
+            and len(numbers)
+            and 30_000 < numbers.min() <= numbers.max() < 60_000
+        ):
+            warn(
+                f"{self.where} has numbers such as {numbers[0]}, which are kept as numbers. "
+                "If they are a spreadsheet's dates, say --time-format excel."
+            )
 
     def _mind_unused_hours(self) -> None:
         after, row = self.roles.time[-1] + 1, self.table.first_row

@@ -18,6 +18,8 @@ from .table import MISSING_WORDS, clipped, nulled, trimmed
 _UNIX_UNITS = {"unix": 1_000_000, "unix-ms": 1_000}
 _EXCEL_EPOCH = 25_569
 _CHUNK = 1_000_000
+# No program writes decimals as both 800 and 1.500, but that is how thousands look.
+_SIGNS_OF_THOUSANDS = {"no mark": r"^[^.,]*$", "last zero": r"[.,]\d\d0$"}
 NUMERIC_FORMATS = ("number", "yyyymmdd", "excel", *_UNIX_UNITS)
 
 
@@ -107,6 +109,7 @@ class TimeReader:
         self._misfits: dict[str, str] = {}
         self._contested: dict[frozenset[str], str] = {}
         self._marks: set[str] = set()
+        self._signs_of_thousands: set[str] = set()
         self._first = ""
 
     def add(self, cells: pl.Series, lines: np.ndarray | None, column: int = 0) -> None:
@@ -194,11 +197,17 @@ class TimeReader:
             )
         text = cells.cast(pl.String)
         if self.numeric and (whole := _integers(text)) is not None:
+            self._signs_of_thousands.add("no mark")
             return Parsed(dict.fromkeys(self._alive, whole))
         if self.numeric:
             self._marks |= {
                 name for name, mark in MARKS.items() if text.str.contains(mark, literal=True).any()
             }
+            if len(self._alive) > 1:
+                signs = _SIGNS_OF_THOUSANDS.items()
+                self._signs_of_thousands |= {
+                    sign for sign, pattern in signs if text.str.contains(pattern).any()
+                }
             return Parsed({name: read_numbers(text, name) for name in self._alive})
         if self.form and self.form not in DATE_ORDERS:
             return read_pattern(text, self.form)
@@ -228,7 +237,7 @@ class TimeReader:
                 f"Say which: --time-format {' or --time-format '.join(alive)}. Or write them as in 2024-03-01."
             )
         usual = "comma" if self.semicolons else "point"
-        if self._marks == {usual}:
+        if self._marks == {usual} and self._signs_of_thousands != set(_SIGNS_OF_THOUSANDS):
             return usual
         raise AmbiguousError(
             f"{self.where} has numbers such as {doubt}, whose mark may set off decimals or thousands. "

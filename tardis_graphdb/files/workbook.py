@@ -45,7 +45,7 @@ def sheet_table(file: IO[bytes], archive: zipfile.ZipFile, name: str, request: R
 
 
 def _choose(book: Any, name: str, request: Request) -> Any:
-    """The sheet that was asked for, or else the only visible one that holds anything."""
+    """The sheet that was asked for, or else the only visible one that could hold the table."""
 
     def load(sheet: str, rows: int | None = None) -> Any:
         return book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=rows, dtypes="string")
@@ -58,6 +58,7 @@ def _choose(book: Any, name: str, request: Request) -> Any:
         used = [
             sheet for sheet in map(load, names) if sheet.height and sheet.width and sheet.visible == "visible"
         ]
+        used = [sheet for sheet in used if sheet.width >= request.least] or used
         if len(used) > 1:
             raise InputError(
                 f"{name} has several sheets: {some([sheet.name for sheet in used], 20)}. Choose one with {option}."

@@ -86,7 +86,7 @@ FORMATS = {
     "bz2": bz2.compress(TEXT),
     "xz": lzma.compress(TEXT),
     "zip": zipped({"d/": "", "d/c.csv": TEXT, "__MACOSX/d/._c.csv": "x", "README.txt": "x"}),
-    "xlsx": workbook({"Empty": [], "Contacts": SHEET}),
+    "xlsx": workbook({"Empty": [], "Read me": [["Notes"], ["None"]], "Contacts": SHEET}),
     "xlsx with a title": workbook({"Contacts": [[], ["March"], [], *SHEET[:2], [], SHEET[2]]}),
     "xlsx from 1904": workbook({"Contacts": SHEET}, date_1904=True),
     "xlsx in a zip": zipped({"c.xlsx": workbook({"Contacts": SHEET})}),
@@ -162,7 +162,9 @@ def test_missing_files(save, tmp_path):
 
 def test_sheets(save):
     path = save(
-        workbook({"People": [["id", "ward"], [17, "A"], ["007", "B"], ["Zoë", "A"]], "Contacts": SHEET})
+        workbook(
+            {"People": [["id", "ward", "age"], [17, "A"], ["007", "B"], ["Zoë", "A"]], "Contacts": SHEET}
+        )
     )
     with pytest.raises(InputError, match=r"'People', 'Contacts'.*--sheet"):
         read(path)
@@ -171,7 +173,7 @@ def test_sheets(save):
     with pytest.raises(InputError, match="--nodes-sheet"):
         read(path, sheet=2, nodes=path)
     graph = read(path, sheet="contacts", nodes=path, nodes_sheet="1")
-    assert (rows(graph), graph.node_properties) == (ROWS, {"ward": ["B", "A", "A"]})
+    assert (rows(graph), graph.node_properties) == (ROWS, {"ward": ["B", "A", "A"], "age": [None] * 3})
     with pytest.raises(InputError, match="not a workbook"):
         read(save(TEXT), sheet=1)
 
@@ -240,6 +242,13 @@ def test_frames_keep_their_types(library, when):
     graph = read(library({"source": [10, 9], "target": [9, -1], "time": when, "code": ["007", None]}))
     assert (graph.ids, rows(graph)) == ([-1, 10, 9], [(10, 9, when[0]), (9, -1, when[1])])
     assert list(graph.contact_properties["code"]) == ["007", None]
+
+
+def test_integer_ids_stay_integers_only_among_their_kind():
+    frame = pl.DataFrame({"source": [1], "target": [2], "time": [1]})
+    assert read(frame, nodes=pl.DataFrame({"id": ["1", "2", "03"]})).ids == ["03", "1", "2"]
+    visits = read(frame.with_columns(target=pl.lit("2")), visits=True)
+    assert (visits.ids, visits.places) == ([1], ["2"])
 
 
 def test_the_kinds_of_pandas_column():

@@ -26,6 +26,7 @@ INSTANTS = [moment.replace(tzinfo=UTC) for moment in MOMENTS]
         (["1709251500123456789"], None, [1709251500123456789]),
         (["1", "2.5", "1e3", "1.234"], None, [1.0, 2.5, 1000.0, 1.234]),
         (["1,5", "1.234,5", "1\xa0234"], None, [1.5, 1234.5, 1234.0]),
+        (["800.000", "1.500"], None, [800.0, 1.5]),
         (["1,234,567", "１２"], None, [1234567, 12]),
         (["1709251500", "45352"], None, [1709251500, 45352]),
         (["20240301", "20240332"], None, [20240301, 20240332]),
@@ -96,6 +97,7 @@ def test_spellings(load, cells, form, wanted):
         (["10:30"], None, r"date\+hour"),
         (["2024-03-01 10:30 IST"], None, "offset"),
         (["1,234"], None, "--decimal point or --decimal comma"),
+        (["800", "1.500"], None, "--decimal point or --decimal comma"),
         (["1,5", "1.5"], None, "no one layout"),
         (["1709251500000"], "unix", "unix-ms"),
         (["20241301"], "yyyymmdd", "20241301"),
@@ -148,6 +150,16 @@ def test_numbers_that_spell_dates(load):
     for options in ({"latency": "2"}, {"all_columns": True}):
         with pytest.raises(InputError, match="--time-format yyyymmdd or --time-format number"):
             load(table(cells), **options)
+
+
+def test_serial_dates_stay_numbers_with_a_hint(load):
+    with pytest.warns(TardisWarning, match="--time-format excel"):
+        assert times(load(table(["45352"], name="date"))) == [45352]
+
+
+def test_two_columns_of_numbers_do_not_join(load):
+    with pytest.raises(InputError, match="'1 234' on line 2"):
+        load("source,target,day,minute\na,b,1,234\n", time="day+minute")
 
 
 def test_dates_among_date_times(load):
