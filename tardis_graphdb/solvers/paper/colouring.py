@@ -1,5 +1,6 @@
 """Happy timetables are proper edge colourings, with times for colours."""
 
+import itertools
 import random
 import time
 from collections.abc import Collection
@@ -123,15 +124,29 @@ def colour(meetings: Meetings, names: list[object], centres: Collection[int], st
 
 
 def _greedy(meetings: Meetings, centres: Collection[int], colours: int) -> Slots:
-    """The first free colour for the centres' edges, then the last for the others, or 0 if none is free."""
+    """The first free colour for the centres' edges, then the last for the others, or 0 if none is free.
+
+    A centre's neighbour lets others in by any edge before their meeting, so those who meet late choose first.
+    """
     slots, free = [0] * len(meetings.edges), [(2 << colours) - 2] * meetings.n
-    early = {edge for node in centres for edge in meetings.incident[node]}
-    for edge in sorted(range(len(slots)), key=early.__contains__, reverse=True):
+
+    def take(edge: int, *, early: bool) -> None:
         u, v = meetings.edges[edge]
-        if both := free[u] & free[v]:
-            slots[edge] = (both & -both if edge in early else both).bit_length() - 1
+        if not slots[edge] and (both := free[u] & free[v]):
+            slots[edge] = (both & -both if early else both).bit_length() - 1
             free[u] ^= 1 << slots[edge]
             free[v] ^= 1 << slots[edge]
+
+    met = []
+    for centre in centres:
+        others = {edge: meetings.across(edge, centre) for edge in meetings.incident[centre]}
+        for edge in sorted(others, key=lambda edge: -len(meetings.incident[others[edge]])):
+            take(edge, early=True)
+            met.append((slots[edge], others[edge]))
+    for edge in itertools.chain(
+        *(meetings.incident[node] for _, node in sorted(met, reverse=True)), range(len(slots))
+    ):
+        take(edge, early=False)
     return slots
 
 
