@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .errors import DatabaseError, InputError, LimitError, TardisError, TardisWarning
     from .files import read
     from .graph.temporal import TemporalGraph
+    from .report import figures, write_report
     from .results.reach import Chain, Reach, ReachSizes, Verdict
     from .results.series import Series, Window
     from .results.solution import Role, Solution
@@ -31,6 +32,7 @@ _MODULES = {
     "errors": ["DatabaseError", "InputError", "LimitError", "TardisError", "TardisWarning"],
     "files": ["read"],
     "graph.temporal": ["TemporalGraph"],
+    "report": ["figures", "write_report"],
     "results.reach": ["Chain", "Reach", "ReachSizes", "Verdict"],
     "results.series": ["Series", "Window"],
     "results.solution": ["Role", "Solution"],
@@ -55,6 +57,7 @@ __all__ = [
     "Window",
     "canonical_tardis",
     "connect",
+    "figures",
     "info",
     "is_tardis",
     "locally_earliest_edges",
@@ -66,6 +69,7 @@ __all__ = [
     "solve",
     "verify",
     "windows",
+    "write_report",
 ]
 
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def contacts(
-    file: str | None, analysis: Analysis, connection: ConnectionOptions
+    file: str | None, analysis: Analysis, connection: ConnectionOptions, *, all_columns: bool = False
 ) -> Iterator[tuple["TemporalGraph", "Database | None"]]:
     """The graph from FILE, or from Neo4j with the open database."""
     if analysis.reach_labels and not analysis.write:
@@ -44,7 +44,7 @@ def contacts(
         raise InputError(f"{flag(stray[0])} is for reading Neo4j, but a FILE was given. Leave one out.")
     from ..files import read_graph
 
-    yield read_graph(file, analysis), None
+    yield read_graph(file, analysis, all_columns=all_columns), None
 
 
 def answer(command: str, file: str | None, as_json: bool, output: str | None, **values: Any) -> Any:

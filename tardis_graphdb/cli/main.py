@@ -1,7 +1,11 @@
 """The ``tardis`` command: find the subcommand, and turn errors into a line and an exit status."""
 
 import os
+import signal
+import socket
 import sys
+import threading
+import time
 from importlib import import_module
 from typing import Any
 
@@ -12,6 +16,7 @@ from ..errors import TardisError
 from . import terminal
 
 BAD_INPUT, INTERRUPTED = 2, 130
+_TIDYING_SECONDS = 1.5
 
 # Command → "module:attribute" in this package, in the order of --help.
 _COMMANDS = {
@@ -58,8 +63,7 @@ class _Tardis(click.Group):
         except MemoryError:
             terminal.say("Error: Out of memory. Narrow the window, or use a larger machine.", error=True)
         except KeyboardInterrupt:
-            terminal.say("Stopped.", error=True)
-            os._exit(INTERRUPTED)  # without waiting for threads that are inside compiled code
+            _stop()
         ctx.exit(BAD_INPUT)
 
 
@@ -73,7 +77,35 @@ def tardis() -> None:
     """Find the fewest introductions that could explain an outbreak, from contacts in Neo4j or a file."""
 
 
+def _stop() -> None:
+    """Exit without waiting for threads that are inside compiled code."""
+    terminal.stop_progress()
+    terminal.say("Stopped.", error=True)
+    os._exit(INTERRUPTED)
+
+
+def _watch_for_ctrl_c() -> None:
+    """Python sees Ctrl-C only between calls into compiled code, so a thread waits for it as well."""
+    listening, told = socket.socketpair()
+    told.setblocking(False)
+    signal.set_wakeup_fd(told.fileno())
+
+    def watch() -> None:
+        with listening, told:
+            while number := listening.recv(1):
+                # A command with a handler of its own, such as the worker, stops in its own way.
+                if (
+                    number[0] == signal.SIGINT
+                    and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+                ):
+                    time.sleep(_TIDYING_SECONDS)
+                    _stop()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def main() -> None:
+    _watch_for_ctrl_c()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     tardis(prog_name="tardis")

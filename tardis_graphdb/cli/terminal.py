@@ -2,7 +2,6 @@
 
 import json
 import logging
-import re
 import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import progress
 from ..errors import TardisWarning
-from ..results.base import shown
+from ..results.base import inert, shown
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -20,17 +19,6 @@ if TYPE_CHECKING:
 
 ROWS = 20
 """How many rows of a result's table are printed."""
-
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def inert(text: str) -> str:
-    r"""Text with its control characters spelt out, so that a terminal shows them instead of obeying them.
-
-    >>> print(inert("a\x1b[2Jb"))
-    a\x1b[2Jb
-    """
-    return _CONTROLS.sub(lambda found: found.group().encode("unicode_escape").decode(), text)
 
 
 def say(text: str = "", *, error: bool = False) -> None:
@@ -63,7 +51,7 @@ def print_table(columns: Mapping[str, Sequence[Any]], most: int | None = ROWS) -
     ]
     table = Table(*heads, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for row in zip(*(cells[:most] for cells in columns.values()), strict=True):
-        table.add_row(*(Text(inert(shown(cell))) for cell in row))
+        table.add_row(*(Text(shown(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 10_000).print(table)
     if most is not None and total > most:
         say(f"… and {total - most:,} more rows. -o FILE saves them all.")
@@ -100,6 +88,12 @@ def _bar(description: str, total: int | None) -> Iterator[progress.Advance]:
         bars.remove_task(task)
         if not bars.tasks:
             bars.stop()
+
+
+def stop_progress() -> None:
+    """Give the terminal its cursor back."""
+    if _bars.cache_info().currsize:
+        _bars().stop()
 
 
 class _Notes(logging.Handler):

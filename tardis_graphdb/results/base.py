@@ -1,5 +1,6 @@
 """What every result can do."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from datetime import date
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 _NOTEBOOK_ROWS = 15
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Result(ABC):
@@ -70,6 +72,15 @@ def records(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
+def inert(text: str) -> str:
+    r"""Text with its control characters spelt out, so that a terminal shows them instead of obeying them.
+
+    >>> print(inert("a\x1b[2Jb"))
+    a\x1b[2Jb
+    """
+    return _CONTROLS.sub(lambda found: found.group().encode("unicode_escape").decode(), text)
+
+
 def shown(cell: Any, most: int = 8) -> str:
     """A cell as a person reads it.
 
@@ -81,4 +92,4 @@ def shown(cell: Any, most: int = 8) -> str:
         return ", ".join(shown(item) for item in cell[:most]) + more
     if isinstance(cell, bool):
         return "yes" if cell else "no"
-    return "" if cell is None else str(cell)
+    return "" if cell is None else inert(str(cell))

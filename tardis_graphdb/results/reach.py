@@ -57,8 +57,8 @@ class Reach(_ByNode[Any]):
     def summary(self) -> str:
         others = counted(len(self) - 1, "other node")
         if self._spread.backward:
-            return f"{others} can reach {self.node}, each by leaving no later than shown."
-        return f"{self.node} can reach {others}, at the earliest as shown."
+            return f"{others} can reach {shown(self.node)}, each by leaving no later than shown."
+        return f"{shown(self.node)} can reach {others}, at the earliest as shown."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,7 +160,7 @@ class Chain(Result):
 
     def summary(self) -> str:
         if not self:
-            return f"No chain of contacts leads from {self.source} to {self.target} under these rules."
+            return f"No chain of contacts leads from {shown(self.source)} to {shown(self.target)} under these rules."
         if not self.times:
-            return f"{self.source} reaches itself."
-        return f"{self.source} can reach {self.target} at {self.times[-1]}, in {counted(len(self.times), 'hop')}."
+            return f"{shown(self.source)} reaches itself."
+        return f"{shown(self.source)} can reach {shown(self.target)} at {self.times[-1]}, in {counted(len(self.times), 'hop')}."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,17 @@ from .timer import Timer
 
 _SMALL = 100  # columns: too little work to hand to another thread
 _LARGE = 5_000  # columns: MaxSAT slows down with every one, while a linear relaxation often settles them
-_POLISH_SECONDS = 1.0  # past the time limit, in which unproven covers are still improved
+_SHORT_ROW = 6
+_PROPAGATIONS = {"glance": 1_000_000, "maxsat": 400_000_000}  # unlike seconds, these are repeatable
+
+
+class Effort(IntEnum):
+    """How hard to try on what the reductions leave."""
+
+    GREEDY = 0
+    QUICK = 1
+    """Under a second for each component, which proves the small ones."""
+    EXACT = 2
 
 
 class Choice(NamedTuple):
@@ -33,6 +44,7 @@ class _Part(NamedTuple):
     rows: Sets
     costs: np.ndarray
     best: Choice
+    effort: Effort
     timer: Timer
     low_enough: float
     high_enough: float
@@ -47,15 +59,15 @@ def minimum_cover(
     costs: np.ndarray | None = None,
     timer: Timer | None = None,
     *,
-    exact: bool = True,
+    effort: Effort = Effort.EXACT,
     at_most: float | None = None,
     workers: Workers = ALONE,
     proven: Proven | None = None,
 ) -> Choice:
     """The cheapest columns that meet every row. It is optimal if its cost equals the bound.
 
-    Rows are not empty and costs are whole numbers, by default 1. Without ``exact``, whatever the reductions
-    leave is covered greedily. With ``at_most``, it stops once the cost or the bound decides that question.
+    Rows are not empty and costs are whole numbers, by default 1. With ``at_most``, it stops once the cost or
+    the bound decides that question.
 
     >>> minimum_cover(Sets.of([[0, 1], [1, 2], [3]]))
     Choice(columns=array([1, 3]), bound=2)
@@ -75,7 +87,7 @@ def minimum_cover(
     floor[packed.items[packed.offsets[:-1]]] = np.minimum.reduceat(costs[packed.items], packed.offsets[:-1])
     upper, lower = paid + int(costs[chosen].sum()), paid + int(floor.sum())
 
-    if exact and lower < upper and (at_most is None or lower <= at_most < upper):
+    if effort and lower < upper and (at_most is None or lower <= at_most < upper):
         proven = {} if proven is None else proven
         parts: list[tuple[_Part, np.ndarray]] = []
         for part_rows, columns in _components(rows, len(names)):
@@ -85,7 +97,7 @@ def minimum_cover(
             )
             best = Choice(np.flatnonzero(chosen[columns]), bound)
             if bound < cost:
-                parts.append((_Part(part_rows, costs[columns], best, timer, *goals), columns))
+                parts.append((_Part(part_rows, costs[columns], best, effort, timer, *goals), columns))
         heavy = {part.key: part for part, _ in parts if len(part.costs) > _SMALL and part.key not in proven}
         solved = dict(zip(heavy, workers.map(_solve, None, heavy.values()), strict=True))
         for part, columns in parts:
@@ -121,32 +133,42 @@ def _components(rows: Sets, width: int) -> Iterator[tuple[Sets, np.ndarray]]:
         yield Sets(offsets - offsets[0], rows.items[offsets[0] : offsets[-1]]).renumbered()
 
 
+def _stages(part: _Part) -> list[str]:
+    """What to try, in an order that depends on the rows alone, so that a proven cover does too.
+
+    MaxSAT wins on short rows, as in road and mesh networks. On the long rows of dense contacts, the linear
+    relaxation is the better bound, and HiGHS wins if local search hands it a good cover.
+    """
+    width = len(part.costs)
+    if (part.costs != part.costs[0]).any():
+        return ["root"] if part.effort < Effort.EXACT and width > _SMALL else ["integer"]
+    if width <= _SMALL:
+        return ["glance", "integer"]
+    if part.effort < Effort.EXACT:
+        return ["glance"] * (width <= _LARGE) + ["search"]
+    if len(part.rows.items) > _SHORT_ROW * len(part.rows):
+        return ["search", "integer"]
+    return ["search", *["root"] * (width > _LARGE), "maxsat", "integer"]
+
+
 def _solve(_: None, part: _Part) -> Choice:
-    """Try the optimisers in an order that depends on the rows alone, so that a proven cover does too."""
-    rows, costs, (columns, bound), timer, low_enough, high_enough = part
+    rows, costs, (columns, bound), _effort, timer, low_enough, high_enough = part
     width, unit = len(costs), int(costs[0])
-    uniform = bool((costs == unit).all())
-
-    def settled() -> bool:
-        return costs[columns].sum() <= max(bound, low_enough) or bound >= high_enough
-
-    if uniform and low_enough and width > _SMALL:
-        columns = improved(rows, width, columns, max(bound, low_enough) / unit)
-    for stage in ["root"] * (uniform and width > _LARGE) + ["maxsat"] * uniform + ["integer"]:
-        if settled() or timer.over:
+    for stage in _stages(part):
+        if costs[columns].sum() <= max(bound, low_enough) or bound >= high_enough or timer.over:
             break
-        if stage == "maxsat":
+        if stage == "search":
+            columns = improved(rows, width, columns, max(bound, low_enough) / unit)
+        elif stage in _PROPAGATIONS:
             from .maxsat import fewest
 
-            found, count = fewest(rows, width, timer, min(len(columns), high_enough / unit))
+            found, count = fewest(
+                rows, width, timer, min(len(columns), high_enough / unit), _PROPAGATIONS[stage]
+            )
             columns, bound = columns if found is None else found, max(bound, count * unit)
         else:
             from .integer import cheapest
 
             columns, proved = cheapest(rows, costs, columns, timer, root_only=stage == "root")
             bound = max(bound, proved)
-    if uniform and not settled() and width > _SMALL and timer.left > -_POLISH_SECONDS:
-        polished = improved(rows, width, columns)
-        # One that happened to meet the bound would be a proven set that depends on the machine's speed.
-        columns, bound = polished, min(bound, unit * (len(polished) - 1))
     return Choice(columns, bound)

@@ -12,7 +12,7 @@ import numpy as np
 from ..reachability.search import trace
 from ..reachability.sweep import reached
 from ..workers import Workers
-from .cover import Choice, Proven, minimum_cover
+from .cover import Choice, Effort, Proven, minimum_cover
 from .coverage import maximum_coverage, partial_cover
 from .question import Question
 from .rows import Rows
@@ -32,6 +32,10 @@ class Answer(NamedTuple):
     def optimal(self) -> bool:
         return self.score <= self.bound
 
+    def or_better(self, other: "Answer") -> "Answer":
+        """The members with the lower score, these on a tie, with the higher bound."""
+        return (other if other.score < self.score else self)._replace(bound=max(self.bound, other.bound))
+
 
 class Optimiser:
     """Answers one question and its variations, keeping the rows and the solved components between them."""
@@ -44,42 +48,34 @@ class Optimiser:
     def best(self, question: Question | None = None, bound: int = 0) -> Answer:
         """A variation may change the costs or the goal, and have fewer candidates or targets."""
         question = question or self.question
-        best, exact, attempts = Answer(np.empty(0, np.int64), math.inf, bound), False, 0
-        missing = question.targets & ~self.rows.known
-        if len(self.rows.targets):
-            missing[:] = False
+        best, effort = Answer(np.empty(0, np.int64), math.inf, bound), Effort.GREEDY
+        missing = question.targets & (len(self.rows.targets) == 0)
         while True:
             if missing.any():
-                self.rows.grow(missing, eagerly=attempts > 0 or not question.everyone)
-            members, bound = self._choose(question, exact)
+                self.rows.grow(missing, eagerly=not question.everyone)
+            members, bound = self._choose(question, effort)
             covered = reached(question.course, members)
             score = question.score(members, covered)
-            bound = max(bound, best.bound)
-            best = Answer(members, score, bound) if score < best.score else best._replace(bound=bound)
-            decided = question.at_most is not None and not bound <= question.at_most < best.score
-            if (
-                best.optimal
-                or decided
-                or (self.timer.over and best.score < math.inf)
-                or self.timer.left < -_GRACE
-            ):
+            best = best.or_better(Answer(members, score, bound))
+            decided = question.at_most is not None and not best.bound <= question.at_most < best.score
+            if best.optimal or decided or self.timer.left < (0 if best.score < math.inf else -_GRACE):
                 break
-            missing = question.targets & ~self.rows.known
-            if not exact:  # after a costly attempt has failed, rows that may matter next are worth having too
-                missing &= ~covered
-            if (missing & ~covered).any() and (score == math.inf or question.budget is not None):
-                exact = False
-            elif exact or not self.exact:
+            missing = question.targets & ~covered & ~self.rows.known
+            if missing.any() and (score == math.inf or question.budget is not None):
+                effort = min(effort, Effort.QUICK)  # cheap rounds find the rows that matter
+            elif effort == Effort.EXACT or not self.exact:
                 break
             else:
                 missing[:] = False
-                exact, attempts = True, attempts + 1
-        if best.score == math.inf:
+                effort = Effort(effort + 1) if question.everyone else Effort.EXACT
+        if score == math.inf and (best.score == math.inf or not (best.optimal or decided)):
             members = _completed(question, members, covered)
-            best = Answer(members, question.score(members, reached(question.course, members)), bound)
+            patched = Answer(members, question.score(members, reached(question.course, members)), bound)
+            best = best.or_better(patched)
         return best
 
-    def _choose(self, question: Question, exact: bool) -> Choice:
+    def _choose(self, question: Question, effort: Effort) -> Choice:
+        exact = effort == Effort.EXACT
         rows, wanted = self.rows.sets, question.targets[self.rows.targets]
         if not wanted.all():
             rows = rows.take(wanted)
@@ -91,7 +87,7 @@ class Optimiser:
             need = question.need - int(question.targets.sum()) + len(rows)
             return partial_cover(rows, question.costs, need, self.timer, exact=exact)
         settings = {
-            "exact": exact,
+            "effort": effort,
             "at_most": question.at_most,
             "workers": self.workers,
             "proven": self._proven,
