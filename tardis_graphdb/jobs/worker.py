@@ -186,7 +186,8 @@ class Worker:
                 if not self._renew(lease):
                     self._runner.kill()
                     return Outcome("lost")
-        return outcome
+        # A signal to the whole process group can end a runner that is still starting.
+        return Outcome("stopped") if self._stopped_at and outcome.kind == "broken" else outcome
 
     def _renew(self, lease: Lease) -> bool:
         """False only if the lease is known to be lost. A solve goes on while the server is away."""
