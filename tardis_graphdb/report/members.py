@@ -2,13 +2,13 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..errors import TardisWarning
 from ..graph.selection import positions
 from ..progress import task
-from ..reachability.counts import reached_by
 from ..reachability.sweep import reached
 from ..results.solution import Solution
 from ..solvers.optimum import Answer, Optimiser
@@ -16,12 +16,14 @@ from ..solvers.question import Question
 from ..solvers.roles import roles
 from ..solvers.timer import Timer
 from ..workers import workers_for
+from .coverage import Coverage
 from .names import Names
 
 MOST_MEMBERS = 1_000
 MOST_GAINS = 12
 ROLE_SECONDS = 15.0
 """The time given to roles that the solution did not come with."""
+_MOST_CONTACTS_SEARCHED = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -35,20 +37,28 @@ class Member:
     alternatives: np.ndarray | None
 
 
-def members(solution: Solution, names: Names, *, with_roles: bool) -> list[Member]:
+def members(solution: Solution, coverage: Coverage, names: Names, *, with_roles: bool) -> list[Member]:
     """Every member, the widest reach first."""
     problem, chosen = solution._problem, solution._chosen
     if not len(chosen):
         return []
-    with workers_for(problem.analysis) as workers:
-        mask = np.bincount(chosen, minlength=len(problem.graph)) > 0
-        covers = reached_by(solution._course, mask, problem.targets, workers)
-    reach, only = solution._reach_sizes(problem.targets), solution._reach_sizes(covers == 1)
-    essential, alternatives = _roles(solution) if with_roles else ([None] * len(chosen), [None] * len(chosen))
+    reach, only = coverage.by_member(problem.targets), coverage.by_member(coverage.by_target() == 1)
+    undecided: list[Any] = [None] * len(chosen)
+    known = with_roles and (solution.roles is not None or _affordable(solution, coverage))
+    essential, alternatives = _roles(solution) if known else (undecided, undecided)
+    if names.pseudonyms:  # roles are found in the order of the ids, which a partial list would give away
+        essential = undecided if None in essential else essential
+        alternatives = undecided if any(others is None for others in alternatives) else alternatives
     return [
         Member(int(chosen[i]), int(reach[i]), int(only[i]), essential[i], alternatives[i])
         for i in np.lexsort((names.rank[chosen], -only, -reach)).tolist()
     ]
+
+
+def _affordable(solution: Solution, coverage: Coverage) -> bool:
+    """Roles begin with a search from each member and each missed target, which no timer cuts short."""
+    searches = 0 if coverage.swept else coverage.wide + solution.targets - solution.reached
+    return searches * len(solution._problem.timeline) <= _MOST_CONTACTS_SEARCHED
 
 
 def _roles(solution: Solution) -> tuple[list[bool | None], list[np.ndarray | None]]:
@@ -67,13 +77,13 @@ def _roles(solution: Solution) -> tuple[list[bool | None], list[np.ndarray | Non
     return found.essential, found.alternatives
 
 
-def gains(solution: Solution, names: Names) -> list[tuple[int, int]]:
+def gains(solution: Solution, coverage: Coverage, names: Names) -> list[tuple[int, int]]:
     """The first few members with the targets that each adds, always taking the one that adds the most."""
     left, waiting = solution._problem.targets.copy(), np.ones(solution.size, bool)
     found, rounds = [], min(solution.size, MOST_GAINS)
     with task("Finding what each member adds", rounds) as advance:
         for _ in range(rounds):
-            adds = solution._reach_sizes(left)
+            adds = coverage.by_member(left)
             best = np.lexsort((names.rank[solution._chosen], -adds, ~waiting))[:1]
             found.append((int(solution._chosen[best[0]]), int(adds[best[0]])))
             left &= ~reached(solution._course, solution._chosen[best])

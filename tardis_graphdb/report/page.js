@@ -35,7 +35,7 @@ function draw(name) {
   layout.uirevision = "kept";
   if (name === "timeline") {
     if (printing && layout.height > PRINT_HEIGHT) shrink(layout, PRINT_HEIGHT);
-    if (traced.length) traces = [...traces.map((trace) => ({ ...trace, opacity: 0.3 })), ...highlight()];
+    if (traced.length) traces = [...traces.map((trace) => ({ ...trace, opacity: 0.45 })), ...highlight()];
   }
   return Plotly.react(plot, traces, layout, { displayModeBar: false, showTips: false });
 }

@@ -79,11 +79,12 @@ def restored(record: Mapping[str, Any], problem: Problem, digest: str) -> tuple[
             else "The counts are the same, but another version stored the run, so no closer check is possible."
         )
     claims: dict[str, Any] = {name: None if changes else record.get(name) for name in _CLAIMS}
+    claims |= counts | {"optimal": bool(claims["optimal"])}
     solution = Solution(
         members=problem.ids(chosen),
         method=record["method"],
         _problem=problem,
         _chosen=chosen,
-        **claims | counts | {"optimal": bool(claims["optimal"])},
+        **claims,
     )
     return solution, StoredRun(record, changes, certain)

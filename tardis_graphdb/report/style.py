@@ -54,10 +54,10 @@ def axis(title: str = "", **more: Any) -> Spec:
 def time_axis(problem: Problem, first: Any, last: Any, **more: Any) -> Spec:
     """An axis for times from ``first`` to ``last``, with no ticks between whole numbers or days."""
     if not isinstance(first, date):
-        whole = {"dtick": 1} if isinstance(first, int) and last - first < 6 else {}
+        whole: Spec = {"dtick": 1} if isinstance(first, int) and last - first < 6 else {}
         title = f"Time ({problem.clock.unit})" if problem.clock.unit else "Time"
         return axis(title, type="linear", exponentformat="none", separatethousands=True, **whole) | more
-    days = {"dtick": 86_400_000} if not isinstance(first, datetime) and (last - first).days < 6 else {}
+    days: Spec = {"dtick": 86_400_000} if not isinstance(first, datetime) and (last - first).days < 6 else {}
     formats = [
         {"dtickrange": [None, 59_999], "value": "%H:%M:%S\n%-d %b"},
         {"dtickrange": [60_000, 86_399_999], "value": "%H:%M\n%-d %b"},

@@ -16,6 +16,7 @@ from ..reachability.sweep import reached
 from ..results.series import Series
 from ..results.solution import Solution
 from .chains import Chains
+from .coverage import Coverage
 from .members import Member, gains, members
 from .names import Names
 from .stored import StoredRun
@@ -55,7 +56,7 @@ class Subject:
     def analysis(self) -> Analysis:
         """What was asked, with what was settled when the graph was made."""
         asked, graph = self.problem.analysis, self.problem.graph
-        settled = self.pulled | {
+        settled: dict[str, Any] = self.pulled | {
             "where": tuple(dict.fromkeys(self.pulled.get("where", ()) + asked.where)),
             "directed": self.problem.timeline.directed,
             "timezone": None if graph.axis.timezone == "UTC" else graph.axis.timezone,
@@ -76,12 +77,16 @@ class Subject:
         return Chains(self.solution, self.names)
 
     @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage(self.solution)
+
+    @cached_property
     def members(self) -> list[Member]:
-        return members(self.solution, self.names, with_roles=not self.stale)
+        return members(self.solution, self.coverage, self.names, with_roles=not self.stale)
 
     @cached_property
     def gains(self) -> list[tuple[int, int]]:
-        return gains(self.solution, self.names)
+        return gains(self.solution, self.coverage, self.names)
 
     @cached_property
     def covered(self) -> np.ndarray:

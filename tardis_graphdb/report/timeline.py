@@ -61,7 +61,8 @@ class Timeline:
         colours, extents = cycle(style.COLOURS), []
         self.layout = {"shapes": [], "annotations": []}
         for number, groups in enumerate(panels, 1):
-            panel, labels = str(number) if number > 1 else "", {}
+            panel = str(number) if number > 1 else ""
+            labels: dict[int, str] = {}
             self.slots += [None] * _AXIS_ROWS * (number > 1)
             steps = [step for group in groups for step in _steps(self.subject, group)]
             top, ends = len(self.slots), (min(steps), max(steps))
@@ -74,8 +75,8 @@ class Timeline:
             extents.append((panel, top, len(self.slots), labels, times(self.subject.problem, ends)))
 
         total = len(self.slots)
-        for panel, top, bottom, labels, ends in extents:
-            time = style.time_axis(self.subject.problem, *ends, automargin=False, fixedrange=False)
+        for panel, top, bottom, labels, span in extents:
+            time = style.time_axis(self.subject.problem, *span, automargin=False, fixedrange=False)
             self.layout[f"xaxis{panel}"] = time | {"anchor": f"y{panel}", "side": "top", "title": None}
             self.layout[f"yaxis{panel}"] = style.axis(
                 anchor=f"x{panel}",

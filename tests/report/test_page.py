@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import tardis_graphdb as tg
-from tardis_graphdb.report import chains, table
+from tardis_graphdb.report import chains, coverage, members, table
 
 from .conftest import CASES
 from .pages import Page
@@ -20,20 +20,74 @@ LINE = tg.TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2), ("c", "d", 
 @pytest.mark.parametrize(
     ("question", "headline", "status", "also"),
     [
-        ("", "It takes at least 3 separate introductions to reach all 8 people.", "Proven minimum", "1 source has no contact"),
-        ("--targets bo,di", "One introduction could have reached both cases.", "Proven minimum", "not culprits"),
-        ("--cover 75%", "It takes at least 2 separate introductions to reach 6 of the 8 people.", "Proven minimum", "to 7 of the 8 people"),
-        ("--budget 1", "One introduction could have reached at most 4 of the 8 people.", "Proven best", "Not reached: "),
-        ("--cost price", "The cheapest way to reach all 8 people takes 3 sources and costs 9.", "Proven cheapest", "not the fewest"),
-        ("--sentinels", "It takes at least 3 sentinels to watch over all 8 people.", "Proven minimum", "not suspects"),
-        ("--at-most 2", "No: 2 introductions are not enough to reach all 8 people.", "Proven", "ann, ed and hal"),
-        ("--at-most 3", "Yes: 3 introductions are enough to reach all 8 people.", "Proven", "ann, ed and hal"),
-        ("--since 2025-01-01", "It takes at least 8 separate introductions to reach all 8 people.", "Proven minimum", "no chain to draw"),
-        ("--since 2025-01-01 --active-only", "There is nobody to reach.", "Nothing to prove", "no chain to draw"),
-        ("--latency 48h --infectious 1w", "It takes at least 3 separate introductions to reach all 8 people.", "Proven minimum",
-         "from 2 days after being exposed, and stays infectious for 7 days"),
+        (
+            "",
+            "It takes at least 3 separate introductions to reach all 8 people.",
+            "Proven minimum",
+            "1 source has no contact",
+        ),
+        (
+            "--targets bo,di",
+            "One introduction could have reached both cases.",
+            "Proven minimum",
+            "not culprits",
+        ),
+        (
+            "--cover 75%",
+            "It takes at least 2 separate introductions to reach 6 of the 8 people.",
+            "Proven minimum",
+            "to 7 of the 8 people",
+        ),
+        (
+            "--budget 1",
+            "One introduction could have reached at most 4 of the 8 people.",
+            "Proven best",
+            "Not reached: ",
+        ),
+        (
+            "--cost price",
+            "The cheapest way to reach all 8 people takes 3 sources and costs 9.",
+            "Proven cheapest",
+            "not the fewest",
+        ),
+        (
+            "--sentinels",
+            "It takes at least 3 sentinels to watch over all 8 people.",
+            "Proven minimum",
+            "not suspects",
+        ),
+        (
+            "--at-most 2",
+            "No: 2 introductions are not enough to reach all 8 people.",
+            "Proven",
+            "ann, ed and hal",
+        ),
+        (
+            "--at-most 3",
+            "Yes: 3 introductions are enough to reach all 8 people.",
+            "Proven",
+            "ann, ed and hal",
+        ),
+        (
+            "--since 2025-01-01",
+            "It takes at least 8 separate introductions to reach all 8 people.",
+            "Proven minimum",
+            "no chain to draw",
+        ),
+        (
+            "--since 2025-01-01 --active-only",
+            "There is nobody to reach.",
+            "Nothing to prove",
+            "no chain to draw",
+        ),
+        (
+            "--latency 48h --infectious 1w",
+            "It takes at least 3 separate introductions to reach all 8 people.",
+            "Proven minimum",
+            "from 2 days after being exposed, and stays infectious for 7 days",
+        ),
     ],
-)  # fmt: skip
+)
 def test_each_question_has_its_own_words(tardis, ward, question, headline, status, also):
     said = tardis("report", *ward, "--directed", *question.split()).stdout
     page = Page(PAGE)
@@ -45,13 +99,33 @@ def test_each_question_has_its_own_words(tardis, ward, question, headline, statu
 @pytest.mark.parametrize(
     ("question", "claims", "headline", "detail"),
     [
-        ({}, {"lower_bound": 2}, "It takes at least 2 separate introductions to reach all 4 people.", "from 2 to 4"),
+        (
+            {},
+            {"lower_bound": 2},
+            "It takes at least 2 separate introductions to reach all 4 people.",
+            "from 2 to 4",
+        ),
         ({}, {"lower_bound": 1}, "4 introductions could have reached all 4 people.", "from 1 to 4"),
-        ({"at_most": 3}, {"lower_bound": 2, "enough": None}, "It is undecided whether 3 introductions can reach all 4 people.", "from 2 to 4"),
-        ({"budget": 2}, {"upper_bound": 3}, "2 introductions could have reached 2 of the 4 people.", "up to 3"),
-        ({"cost": dict.fromkeys("abcd", 2)}, {"lower_bound": 5}, "The cheapest way found to reach all 4 people takes 4 sources and costs 8.", "none below 5"),
+        (
+            {"at_most": 3},
+            {"lower_bound": 2, "enough": None},
+            "It is undecided whether 3 introductions can reach all 4 people.",
+            "from 2 to 4",
+        ),
+        (
+            {"budget": 2},
+            {"upper_bound": 3},
+            "2 introductions could have reached 2 of the 4 people.",
+            "up to 3",
+        ),
+        (
+            {"cost": dict.fromkeys("abcd", 2)},
+            {"lower_bound": 5},
+            "The cheapest way found to reach all 4 people takes 4 sources and costs 8.",
+            "none below 5",
+        ),
     ],
-)  # fmt: skip
+)
 def test_an_unproven_answer_claims_no_more_than_its_bound(tmp_path, question, claims, headline, detail):
     page = Page.of(replace(tg.solve(LINE, since=9, **question), optimal=False, **claims), tmp_path)
     assert page.headline == headline and detail in page["detail"]
@@ -88,10 +162,20 @@ def test_a_late_arrival_is_marked_and_not_counted(tmp_path):
         (0.25, {}, "time 0.25", 0.25),
         (date(987, 3, 1), {}, "1 Mar 987", "0987-03-01"),
         (datetime(2024, 3, 1, 9, 5, 0, 7), {}, "1 Mar 2024, 09:05:00.000007", "2024-03-01T09:05:00.000"),
-        (datetime(2024, 7, 1, 23, 30, tzinfo=UTC), {"timezone": "Europe/Paris"}, "2 Jul 2024, 01:30 CEST", "2024-07-02T01:30:00.000"),
-        (datetime(2024, 7, 1, 23, 30, tzinfo=UTC), {"timezone": "Europe/Paris", "resolution": "1d"}, "2 Jul 2024", "2024-07-02"),
+        (
+            datetime(2024, 7, 1, 23, 30, tzinfo=UTC),
+            {"timezone": "Europe/Paris"},
+            "2 Jul 2024, 01:30 CEST",
+            "2024-07-02T01:30:00.000",
+        ),
+        (
+            datetime(2024, 7, 1, 23, 30, tzinfo=UTC),
+            {"timezone": "Europe/Paris", "resolution": "1d"},
+            "2 Jul 2024",
+            "2024-07-02",
+        ),
     ],
-)  # fmt: skip
+)
 def test_every_type_of_time(tmp_path, time, options, written, plotted):
     graph = tg.TemporalGraph.from_contacts([(1, 2, time)], directed=True)
     page = Page.of(tg.solve(graph, **options), tmp_path)
@@ -175,9 +259,9 @@ def test_bad_input_leaves_the_folder_as_it_was(tardis, ward, arguments, message)
 
 
 def test_only_a_solution_makes_a_report(tmp_path):
-    with pytest.raises(tg.InputError, match="result of tg.solve, not TemporalGraph"):
+    with pytest.raises(tg.InputError, match=r"result of tg\.solve, not TemporalGraph"):
         tg.write_report(LINE, tmp_path / PAGE)
-    with pytest.raises(tg.InputError, match="result of tg.windows, not str"):
+    with pytest.raises(tg.InputError, match=r"result of tg\.windows, not str"):
         tg.figures(tg.solve(LINE), windows="7d")
 
 
@@ -187,6 +271,17 @@ def test_the_gallery(tardis, data, tmp_path):
     page = Page(tmp_path / PAGE)
     assert page.headline == "It takes at least 505 separate introductions to reach all 10,972 people."
     assert len(page.table) == 505 and len(page.data["names"]) == 10_972
+
+
+def test_roles_that_would_take_long_wait_to_be_asked_for(tmp_path, monkeypatch):
+    monkeypatch.setattr(coverage, "WIDE", 1)
+    monkeypatch.setattr(members, "_MOST_CONTACTS_SEARCHED", 2)
+    unasked, asked = (Page.of(tg.solve(LINE, infectious=5, roles=roles), tmp_path) for roles in (False, True))
+    assert (
+        list(unasked.table["a"].values()) == ["4", "4", "undecided", "undecided"]
+        and "--roles" in unasked.text
+    )
+    assert list(asked.table["a"].values()) == ["4", "4", "yes", "nobody"]
 
 
 def test_a_chain_too_long_to_draw_can_still_be_found(tmp_path):

@@ -6,6 +6,7 @@ from itertools import accumulate
 import pytest
 
 import tardis_graphdb as tg
+from tardis_graphdb.report import coverage
 
 from .. import naive
 from ..cases import SCALE, random_case
@@ -44,7 +45,9 @@ def reports(tmp_path_factory):
         if "sentinels" in question:
             sets = {node: {other for other in targets if node in sets[other]} for node in sets}
         covers = {node: reached & targets for node, reached in sets.items()}
-        found.append((case, question, solution, Page.of(solution, folder), covers))
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(coverage, "WIDE", 2)  # so that members are followed in both ways
+            found.append((case, question, solution, Page.of(solution, folder), covers))
     assert len(found) > 100
     return found
 

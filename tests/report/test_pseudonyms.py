@@ -1,5 +1,6 @@
 """Nothing that names somebody may be left in the file."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -70,6 +71,14 @@ def test_no_order_follows_the_ids(tmp_path):
     first, second = (orders(Page.of(solution, tmp_path, pseudonyms=True)) for _ in range(2))
     assert first == [first[0]] * 5 and sorted(first[0]) == list(twins)
     assert list(twins) != first[0] != second[0]
+
+
+def test_roles_that_were_cut_short_do_not_tell_which_ids_came_first(tmp_path):
+    solution = tg.solve(tg.TemporalGraph.from_contacts([], ["a", "b"]), roles=True)
+    solution = replace(solution, roles=[solution.roles[0], tg.Role("b", None, None, ["b"])])
+    named, shared = (Page.of(solution, tmp_path, pseudonyms=hide).table.values() for hide in (False, True))
+    assert [row["Essential"] for row in named] == ["yes", "undecided"]
+    assert {row[name] for row in shared for name in ("Essential", "Could be replaced by")} == {"undecided"}
 
 
 def test_a_pseudonym_is_never_somebodys_id(tmp_path):
