@@ -8,7 +8,7 @@ import polars as pl
 from ..errors import InputError, counted, some
 from ..progress import warn
 from .dictionary import Dictionary
-from .table import MISSING_WORDS, nulled, trimmed
+from .table import MISSING_WORDS, drained, nulled, trimmed
 
 _SERIALS = 2**24
 _EXACT_FLOAT = 2**53
@@ -102,13 +102,9 @@ class Ids:
 
     def positions(self, chunks: list[np.ndarray]) -> np.ndarray:
         """The chunks as one array of positions. The list is emptied on the way, to free their memory."""
-        stop = sum(map(len, chunks))
-        result = np.empty(stop, np.int32)
-        while chunks:
-            chunk = chunks.pop()
-            result[stop - len(chunk) : stop] = self._positions[chunk]
-            stop -= len(chunk)
-        return result
+        for i, chunk in enumerate(chunks):
+            chunks[i] = self._positions[chunk]
+        return drained(chunks, np.int32)
 
 
 def _text_order(numbers: np.ndarray) -> np.ndarray:

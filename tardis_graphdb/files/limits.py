@@ -26,8 +26,12 @@ def check_columns(count: int, name: str) -> None:
         )
 
 
+def tightly_packed(unpacked: int, packed: int) -> bool:
+    return unpacked > PACKING_RATIO * packed
+
+
 def check_unpacked(unpacked: int, packed: int, name: str) -> None:
-    if unpacked > max(ALWAYS_UNPACKED_BYTES, PACKING_RATIO * packed):
+    if unpacked > ALWAYS_UNPACKED_BYTES and tightly_packed(unpacked, packed):
         raise LimitError(
             f"{name} unpacks to more than {ALWAYS_UNPACKED_BYTES // 10**6} MB and {PACKING_RATIO} times its "
             "size, which is the limit. If you trust it, unpack it yourself, or save it as plain CSV."

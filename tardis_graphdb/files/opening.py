@@ -21,6 +21,7 @@ from . import decoding, delimited, frames, jsonlines, limits, pace, workbook
 from .table import Request, Table
 
 _HEAD = 512
+_AHEAD = 8_000_000
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY&SY": "bz2", rb"\xfd7zXZ\0": "lzma"}
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
@@ -72,17 +73,21 @@ def _open(path: Path, name: str) -> IO[bytes]:
 
 
 class _Counted(io.RawIOBase):
-    """A stream that counts its bytes, and whose head can be looked at even if it is a pipe."""
+    """A stream that counts its bytes, and whose head can be looked at even if it is a pipe.
 
-    def __init__(self, stream: Any, check: Callable[[int], None] = lambda count: None) -> None:
-        self.stream, self.check, self.count = stream, check, 0
+    It reads ahead while the count is ``suspect``, so that a limit is met before time goes into parsing.
+    """
+
+    def __init__(self, stream: Any, suspect: Callable[[int], bool] = lambda count: False) -> None:
+        self.stream, self.suspect, self.count = stream, suspect, 0
         self.head = self._unread = stream.read(_HEAD)
 
     def read(self, size: int = -1) -> bytes:
         data, self._unread = self._unread[:size], self._unread[size:]
         data += self.stream.read(size - len(data))
         self.count += len(data)
-        self.check(self.count)
+        while self.suspect(self.count + len(self._unread)) and (more := self.stream.read(_AHEAD)):
+            self._unread += more
         return data
 
 
@@ -125,10 +130,11 @@ class _Unpacker:
 
     def _enter(self, stream: Any, remark: str) -> None:
         self.remarks.append(remark)
-        self.inner = _Counted(
-            self.stack.enter_context(stream),
-            lambda count: limits.check_unpacked(count, self.outer.count, self.name),
-        )
+        self.inner = _Counted(self.stack.enter_context(stream), self._suspect)
+
+    def _suspect(self, unpacked: int) -> bool:
+        limits.check_unpacked(unpacked, self.outer.count, self.name)
+        return limits.tightly_packed(unpacked, self.outer.count)
 
     def _seekable(self) -> IO[bytes]:
         if self.inner is self.outer and self.size:

@@ -33,9 +33,14 @@ def csv_text(frame: pl.DataFrame) -> str:
 
 def save_table(frame: pl.DataFrame, path: str | os.PathLike[str]) -> None:
     """Save :func:`csv_text` as UTF-8. A failure leaves the old file as it was."""
-    target, content = Path(path).expanduser(), csv_text(frame).encode()
-    if target.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".json", ".jsonl", ".gz", ".zip"):
+    if Path(path).suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".json", ".jsonl", ".gz", ".zip"):
         raise InputError(f"Tables are saved as CSV, and {str(path)!r} names another format. End it in .csv.")
+    save_bytes(csv_text(frame).encode(), path)
+
+
+def save_bytes(content: bytes, path: str | os.PathLike[str]) -> None:
+    """Write a whole file, or leave the old one as it was."""
+    target = Path(path).expanduser()
     try:
         if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
             target.write_bytes(content)

@@ -147,6 +147,17 @@ def nulled(cells: pl.Series, where: pl.Series) -> pl.Series:
     return cells.clone().scatter(where.arg_true(), None) if where.any() else cells
 
 
+def drained(chunks: list[np.ndarray], least: type[np.generic]) -> np.ndarray:
+    """The chunks as one array. The list is emptied a piece at a time, which frees memory and lets Ctrl-C in."""
+    stop = sum(map(len, chunks))
+    values = np.empty(stop, np.result_type(least, *{chunk.dtype for chunk in chunks}))
+    while chunks:
+        chunk = chunks.pop()
+        values[stop - len(chunk) : stop] = chunk
+        stop -= len(chunk)
+    return values
+
+
 def without_empty_rows(batch: Batch) -> Batch:
     """Drop the rows of a text table that hold nothing at all."""
     if not (batch[0] < "!").fill_null(True).any():

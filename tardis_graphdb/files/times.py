@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..graph.zones import DAY
 from .dates import FIRST, LAST, Parsed, read_dates, read_pattern
 from .numerals import MARKS, read_numbers
-from .table import MISSING_WORDS, clipped, nulled, trimmed
+from .table import MISSING_WORDS, clipped, drained, nulled, trimmed
 
 _UNIX_UNITS = {"unix": 1_000_000, "unix-ms": 1_000}
 _EXCEL_EPOCH = 25_569
@@ -157,7 +157,7 @@ class TimeReader:
         calendar = bool(self._alive) and not self.numeric
         results = []
         for column in self._columns:
-            values = np.concatenate(column.chunks.pop(name, [np.empty(0, np.int64)]))
+            values = drained(column.chunks.pop(name, []), np.int64)
             column.chunks.clear()
             times = Times(
                 values, calendar, _joined(column.timed, column.sizes), _joined(column.zoned, column.sizes)

@@ -315,6 +315,13 @@ def test_limits(load, make, message):
         load(make())
 
 
+def test_a_small_file_may_be_tightly_packed(load, small_batches):
+    graph = load(
+        gzip.compress(b"source,target,time\n" + b"a,b,1\n" * 20 + (b"a,b,2" + b" " * 99_999 + b"\n") * 9)
+    )
+    assert times(graph) == [1] * 20 + [2] * 9
+
+
 def test_a_file_too_large_for_memory_is_refused_at_its_first_batch(load, monkeypatch):
     asked = []
     monkeypatch.setattr(memory, "available", lambda: asked.append(1) or 10**7)
