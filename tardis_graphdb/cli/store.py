@@ -136,7 +136,7 @@ def query(
         raise InputError("--csv and --json both choose the form of the output. Leave one out.")
     if text is None:
         queries = library.shipped().values()
-        listing = {
+        listing: dict[str, list[Any]] = {
             "name": [one.name for one in queries],
             "parameters": [one.parameters for one in queries],
             "purpose": [one.purpose for one in queries],

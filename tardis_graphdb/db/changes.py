@@ -107,7 +107,7 @@ class Changes:
         if marks is None or not columns:
             return
 
-        entries = {name: "null" for name in held}
+        entries = dict.fromkeys(held, "null")
         entries |= {name: column.cypher(f"$c{i}[i]") for i, (name, column) in enumerate(columns.items())}
         new = ", ".join(f"{quoted(name)}: {entry}" for name, entry in entries.items())
         same = " AND ".join(

@@ -35,8 +35,8 @@ class Database:
     Options have the names of the command line's, with underscores.
     """
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, *, _local: bool = False) -> None:
+        self._connection, self._local = connection, _local
 
     def __enter__(self) -> Self:
         return self
@@ -112,7 +112,14 @@ class Database:
 
         if options.place_label is not None and graph.places is None:
             raise InputError("--place-label only applies with --visits.")
-        done = load(self._connection, only_matching(graph, analysis.conditions), analysis, options, name)
+        done = load(
+            self._connection,
+            only_matching(graph, analysis.conditions),
+            analysis,
+            options,
+            name,
+            local=self._local,
+        )
         note(_import_summary(done, "contact" if graph.places is None else "visit", analysis.node_label))
         return done
 
@@ -175,8 +182,10 @@ def _import_summary(done: "Imported", row: str, label: str) -> str:
     return f"Imported {held}: {', '.join(said) or 'all were there already'}."
 
 
-def open_database(options: ConnectionOptions) -> Database:
-    return Database(open_connection(options=options))
+def open_database(options: ConnectionOptions, target: Any = None, password: str | None = None) -> Database:
+    addresses = (target, options.uri, options.env_file, os.environ.get("NEO4J_URI") or None)
+    connection = open_connection(target, options=options, password=password)
+    return Database(connection, _local=all(address is None for address in addresses))
 
 
 def connect(
@@ -193,4 +202,4 @@ def connect(
     and ``NEO4J_DATABASE``. With no address anywhere, the local Neo4j is used, and started if need be.
     """
     options = ConnectionOptions.from_options({"user": user, "database": database, "env_file": env_file})
-    return Database(open_connection(target, options=options, password=password))
+    return open_database(options, target, password)

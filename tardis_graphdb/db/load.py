@@ -20,6 +20,7 @@ from ..errors import DatabaseError, InputError, counted, some
 from ..graph.problem import in_timezone
 from ..graph.temporal import Column, TemporalGraph
 from ..progress import note, task, warn
+from . import offline
 from .connection import Connection
 from .load_contacts import ContactPlan
 from .load_nodes import NodePlan
@@ -52,9 +53,18 @@ class _Overtaken(Exception):
 
 
 def load(
-    connection: Connection, graph: TemporalGraph, analysis: Analysis, options: ImportOptions, name: str
+    connection: Connection,
+    graph: TemporalGraph,
+    analysis: Analysis,
+    options: ImportOptions,
+    name: str,
+    *,
+    local: bool,
 ) -> Imported:
-    """Import a graph, which messages call ``name``. Nothing is written unless all of it can be."""
+    """Import a graph, which messages call ``name``. Nothing is written unless all of it can be.
+
+    ``local`` says that the server is the local Neo4j, which a large import may restart.
+    """
     if analysis.timezone is not None:
         graph = in_timezone(graph, analysis.timezone)
     if graph.axis.timezone != "UTC":
@@ -69,7 +79,7 @@ def load(
         with task("Comparing with the database"):
             plan = connection.read(_Import, graph, analysis, options, name)
         try:
-            return plan.apply(connection)
+            return plan.apply(connection, local)
         except _Overtaken:
             note(f"Waiting for another import under {analysis.node_label!r}.")
             seen = None
@@ -142,7 +152,7 @@ class _Import:
             if label in self.result_labels:
                 raise InputError(f"{option} {label} is the label of a written result. Choose another.")
 
-    def apply(self, connection: Connection) -> Imported:
+    def apply(self, connection: Connection, local: bool) -> Imported:
         contacts = self.contacts
         created = [nodes.missing for nodes in self.nodes]
         steps: list[tuple[Callable[[Tx, Any], Any], Any]] = [(contacts.delete, contacts.obsolete)]
@@ -152,6 +162,8 @@ class _Import:
         for nodes in self.nodes:
             retire = partial(nodes.retire, labels=self.result_labels, names=self.result_properties)
             steps.append((retire, nodes.leftovers))
+        if local and not self.seen and offline.fill(connection, self.nodes, contacts, self.record):
+            steps, self.seen = [], connection.read(import_records, self.model.node_label)
         total = sum(len(rows) for _, rows in steps)
         settled = self.earlier.get("complete") and all(
             self.earlier.get(key) == value for key, value in self.record.items() if key != "file"

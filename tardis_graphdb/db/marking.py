@@ -71,7 +71,7 @@ def _model(origin: Any, analysis: Analysis) -> Model:
 
 def _options(analysis: Analysis, model: Model, timezone: str) -> dict[str, Any]:
     """The options that repeat the run, including those that went to the pull."""
-    pulled = vars(model) | {"where": tuple(dict.fromkeys(model.where + analysis.where))}
+    pulled: dict[str, Any] = vars(model) | {"where": tuple(dict.fromkeys(model.where + analysis.where))}
     zone = analysis.timezone or (None if timezone == "UTC" else timezone)
     return replace(analysis, **pulled, timezone=zone, write=False).record()
 

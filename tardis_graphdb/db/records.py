@@ -14,7 +14,7 @@ FORMAT = 1
 Record = dict[str, Any]
 Guard = Callable[[Tx], Any]
 
-_SCHEMA = {
+SCHEMA = {
     "tardis_lock": "CONSTRAINT tardis_lock IF NOT EXISTS FOR (n:TardisLock) REQUIRE n.name IS UNIQUE",
     "tardis_run_id": "INDEX tardis_run_id IF NOT EXISTS FOR (n:TardisRun) ON (n.id)",
     "tardis_run_label": "INDEX tardis_run_label IF NOT EXISTS FOR (n:TardisRun) ON (n.label)",
@@ -35,7 +35,7 @@ def require_known_format(record: Record, what: str) -> Record:
 def prepare(connection: Connection) -> None:
     """Create the schema that writers need, if it is missing."""
     present = {row["name"] for row in connection.rows("SHOW INDEXES YIELD name")}
-    for name, definition in _SCHEMA.items():
+    for name, definition in SCHEMA.items():
         if name not in present:
             create_schema(connection, definition)
 

@@ -28,3 +28,15 @@ def rows(graph):
     if graph.end is not None:
         columns.append([None if end == FOREVER else end for end in graph.end.tolist()])
     return set(zip(*columns, strict=True))
+
+
+def contents(db):
+    """A snapshot without identities, nor the values of our records that differ from one run to the next."""
+    found = []
+    for names, values in snapshot(db).values():
+        if names & {"TardisRun", "TardisImport"}:
+            values |= dict.fromkeys(
+                values.keys() & {"id", "revision", "written", "version", "digest", "method"}
+            )
+        found.append((sorted(names), values))
+    return sorted(found, key=str)

@@ -80,9 +80,9 @@ def test_the_files_run_as_they_are(ward):
     for query in library.shipped().values():
         values = {name: VALUES[name] for name in query.parameters}
         assert all(f"// :param {{{name}:" in query.text for name in values)
-        for values in [values | {"id": node} for node in "ac"] if "id" in values else [values]:
+        for given in [{"id": "a"}, {"id": "c"}] if "id" in values else [values]:
             if query.name != "queue_job":
-                assert ward.query(query.text, **values) == ward.query(query.name, **values), query.name
+                assert ward.query(query.text, **given) == ward.query(query.name, **given), query.name
 
 
 def test_queries_follow_the_label_and_its_model(ward):

@@ -1,0 +1,92 @@
+"""Import, pull and write-back on a fresh local Neo4j: ``python -m benchmarks.database 1000000 10000000``.
+
+Each size gets a server of its own in a temporary folder. With two sizes, the ratios of their times follow.
+"""
+
+import argparse
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import psutil
+
+import tardis_graphdb as tg
+from tardis_graphdb.db import offline
+from tardis_graphdb.db.local import LocalServer
+from tardis_graphdb.graph.axis import TimeAxis
+from tardis_graphdb.graph.zones import DAY
+
+from .datasets import synthetic
+
+_SAMPLE = 200_000
+_BY_RECORD = "MATCH (a:Person)-[r:CONTACT]->(b:Person) RETURN a.id, b.id, r.time LIMIT $most"
+
+
+def measure(contacts: int, datetimes: bool) -> dict[str, float]:
+    graph, seconds, server = synthetic(contacts), {}, LocalServer()
+    if datetimes:
+        graph = replace(graph, start=(19_722 + graph.start) * DAY + graph.source, axis=TimeAxis("datetime"))
+
+    def cpu() -> float:
+        client = sum(psutil.Process().cpu_times()[:4])
+        return client + sum(process.cpu_times()[:2]) if (process := server.process()) else client
+
+    def timed(name: str, work: Callable[[], Any], repeats: int = 1, scale: float = 1) -> Any:
+        costs = []
+        for _ in range(repeats):
+            before, start = cpu(), time.perf_counter()
+            outcome = work()
+            costs.append(((time.perf_counter() - start) * scale, (cpu() - before) * scale))
+        seconds[name], used = min(costs)
+        print(f"  {name:<32}{seconds[name]:8.2f} s {used:8.2f} s of CPU", flush=True)
+        return outcome
+
+    def by_record() -> None:
+        with db._connection.session() as session:
+            for _ in session.run(_BY_RECORD, most=sample):
+                pass
+
+    print(f"{contacts:,} contacts, {graph.axis.kind} times")
+    try:
+        with tg.connect() as db:
+            timed("import", lambda: db.load(graph))
+            pulled = timed("pull", db.pull, 3)
+            sample = min(_SAMPLE, len(pulled.start))
+            timed("a record each (sampled, scaled)", by_record, 2, len(pulled.start) / sample)
+            result = timed("solve", lambda: tg.solve(pulled), 2)
+            timed("write-back", lambda: db.write(result))
+            timed("write-back, unchanged", lambda: db.write(result))
+            if result.members != tg.solve(graph).members:
+                raise SystemExit("The pulled graph gives another answer than the one that was imported.")
+    finally:
+        server.kill()
+    print(
+        f"  pull against a record each: {seconds['a record each (sampled, scaled)'] / seconds['pull']:.1f}×"
+    )
+    return seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("contacts", type=int, nargs="+")
+    parser.add_argument("--datetimes", action="store_true", help="date-times in place of integer times")
+    parser.add_argument("--importer", choices=("auto", "bolt", "offline"), default="auto")
+    arguments = parser.parse_args()
+    if arguments.importer != "auto":
+        offline.LEAST_CONTACTS = 1 if arguments.importer == "offline" else 2**62
+    os.environ.pop("NEO4J_URI", None)
+    results = []
+    for contacts in arguments.contacts:
+        with tempfile.TemporaryDirectory() as os.environ["TARDIS_HOME"]:
+            results.append(measure(contacts, arguments.datetimes))
+    for name in results[0] if len(results) > 1 else ():
+        print(
+            f"{name}: {results[-1][name] / results[0][name]:.1f} times as long on the last size as on the first"
+        )
+
+
+if __name__ == "__main__":
+    main()
