@@ -73,7 +73,8 @@ class _Stored:
 
     @property
     def name(self) -> str:
-        return str(self.fields[self.FIELDS[0]] or self.element)
+        name = self.fields[self.FIELDS[0]]
+        return self.element if name in (None, "") else str(name)
 
     @property
     def refusal(self) -> str | None:
@@ -143,9 +144,13 @@ def schedules(connection: Connection) -> list[Schedule]:
 
 
 def _named(tx: Tx, name: str) -> list[Job | Schedule]:
+    by_id = (
+        "MATCH (n:TardisJob) WHERE n.id IN [$name, toIntegerOrNull($name)] AND toString(n.id) = $name "
+        "RETURN n ORDER BY n.created DESC"
+    )
     found: list[Job | Schedule] = [
         *map(Schedule.of, tx.run("MATCH (n:TardisSchedule {name: $name}) RETURN n", name=name).value()),
-        *map(Job.of, tx.run("MATCH (n:TardisJob {id: $name}) RETURN n", name=name).value()),
+        *map(Job.of, tx.run(by_id, name=name).value()),
     ]
     return found
 
