@@ -1,5 +1,6 @@
 """The public face of a Neo4j database."""
 
+import dataclasses
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -64,6 +65,8 @@ class Database:
         analysis = _analysis(options, _READING, "pull")
         extra = [contact_properties] if isinstance(contact_properties, str) else contact_properties
         graph = pull(self._connection, analysis, everything=True, extra=extra)
+        if options.get("directed") is False:  # whatever an import recorded
+            graph = dataclasses.replace(graph, directed=False)
         return only_matching(graph, analysis.conditions)
 
     def load(self, data: Any, *, replace: bool = False, **options: Any) -> "Imported":

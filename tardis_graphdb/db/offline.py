@@ -88,7 +88,7 @@ def _table(columns: Mapping[str, list[Any]]) -> pl.DataFrame:
         kind, *others = set(map(type, cells)) - {type(None)} or {str}
         if others or kind not in _TYPES:
             raise _Unsuitable
-        series = pl.Series(cells, dtype=kind)
+        series = pl.Series(cells, dtype=pl.DataType.from_python(kind))
         if (kind is str and series.str.contains(r"^$|[\x00-\x1f]").any()) or (
             kind is float and series.is_infinite().any()
         ):

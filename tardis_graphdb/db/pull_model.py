@@ -138,7 +138,8 @@ def _as_imported(analysis: Analysis, records: list[dict[str, Any]]) -> Analysis:
                 "are missing. Wait for it, or run it again."
             )
         given = analysis.given()
-        names = ("id_property", "time_property", "end_property", "visits", "directed")
+        names = ["id_property", "time_property", "end_property", "visits"]
+        names += ["directed"] * (analysis.command != "maxmin")
         recorded: dict[str, Any] = {name: record.get(name) for name in names if name not in given}
         analysis = replace(analysis, **recorded)
     return analysis

@@ -193,7 +193,6 @@ def _commit(connection: Connection, start: Callable[[Tx], Any], guard: Guard | N
         update.finish(tx)
         return update
 
-    prepare(connection)
     try:
         with task(doing):
             return locked(whole)
@@ -247,6 +246,7 @@ def write(
     ``guard(tx)`` runs before anything is changed in each transaction, and may raise to roll it back.
     ``finish(tx, run)`` runs at the end of the last one, with the run's id.
     """
+    prepare(connection)
     done: _Write = _commit(connection, lambda tx: _Write(tx, marks, history, finish), guard, "Writing back")
     if marks.part == SOLVE:
         _index_sources(connection, marks.label, marks.model.node_label)

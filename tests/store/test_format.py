@@ -21,7 +21,11 @@ def test_todays_code_writes_the_fixture(db):
     db.load(GRAPH)
     graph = db.pull()
     db.write(tg.solve(graph, infectious="2d"), reach_labels=True)
-    for result in (tg.reach_sizes(graph), tg.reach(graph, to="b"), tg.maxmin(graph, lifetime=1)):
+    for result in (
+        tg.reach_sizes(graph),
+        tg.reach(graph, to="b"),
+        tg.maxmin(db.pull(directed=False), lifetime=1),
+    ):
         db.write(result)
     assert contents(db) == expected
 

@@ -91,6 +91,7 @@ def test_visits_ends_and_direction_are_remembered(db, save, tardis):
     assert tardis("solve", "--json") == tardis("solve", stays, *options, "--json")
     tardis("import", save(HEAD, "b,a,1", "c,a,1"), "--directed", "--replace")
     assert (labelled(db, "Place"), tardis("solve", "--json")["members"]) == ([], ["b", "c"])
+    assert tardis("maxmin", "--lifetime", 1, "--json")["value"] == 1
 
 
 def test_instants_that_join_intervals_do_not_last(db):

@@ -4,7 +4,8 @@ from datetime import UTC, date, datetime, timedelta, timezone
 import pytest
 
 import tardis_graphdb as tg
-from tardis_graphdb.db import pages
+from tardis_graphdb.db import pages, pull_query
+from tardis_graphdb.db.connection import OutOfMemory
 
 from .reading import rows
 
@@ -204,6 +205,14 @@ def test_a_query_only_reads_and_names_its_columns(ward):
         with pytest.raises(tg.TardisError, match=message):
             ward.pull(query=query)
     assert len(ward.pull()) == 6
+
+
+def test_a_query_too_large_for_lists_comes_row_by_row(ward, monkeypatch):
+    def too_large(expressions):
+        raise OutOfMemory("no room")
+
+    monkeypatch.setattr(pull_query, "collected", too_large)
+    assert rows(ward.pull(query=PAIRS)) == rows(ward.pull())
 
 
 def test_a_footprint_needs_no_times(db, tardis):

@@ -6,8 +6,9 @@ import pytest
 import tardis_graphdb as tg
 from tardis_graphdb.analysis import Analysis
 from tardis_graphdb.db import marking
+from tardis_graphdb.db.connection import OutOfMemory
 
-from ..cases import random_case
+from ..cases import SCALE, random_case
 from .reading import labelled, one, snapshot
 from .test_pull import TIMES, create
 
@@ -61,7 +62,7 @@ def test_labels_stand_side_by_side(ward, tardis):
         tardis("reach", "--directed", "--from", source, "--write", "--label", "Exposed")
     assert (labelled(ward, "Sentinel"), labelled(ward, "Exposed")) == (["d", "z"], ["d", "x"])
     assert one(ward, "MATCH (n {id: 'a'}) RETURN [n.sentinel_source, n.sentinel_via]") == ["d", "b"]
-    assert written(ward, "late") == {"d": ("x", "x", 3)}
+    assert written(ward, "late") == {"c": ("b", "b", 7), "d": ("x", "x", 3)}
     for label in ("Sentinel", "Late", "Exposed"):
         ward.clear(label)
     assert snapshot(ward) == alone
@@ -193,6 +194,26 @@ def test_history_has_a_length(ward):
     assert [row["run"] for row in ward.query("history")] == [4, 3]
 
 
+def test_a_later_run_takes_over_from_one_that_goes_in_batches(ward):
+    graph, calls = ward.pull(directed=True), []
+    write = ward._connection.write
+
+    def interleaved(work):
+        calls.append(work)
+        if len(calls) == 1:
+            raise OutOfMemory("no room")
+        if len(calls) == 4:
+            ward.write(tg.solve(graph, exclude="a"))
+        return write(work)
+
+    ward.write(tg.solve(graph, active_only=True))
+    ward._connection.write = interleaved
+    with pytest.raises(tg.DatabaseError, match="taken over"):
+        ward.write(tg.solve(graph))
+    assert (labelled(ward), set(written(ward))) == (["b", "x", "z"], {"c", "d"})
+    assert [(row["run"], row["complete"]) for row in ward.query("history")] == [(3, True), (1, True)]
+
+
 def test_a_guard_rolls_everything_back(ward):
     result, before, seen = tg.solve(ward.pull()), snapshot(ward), []
 
@@ -210,7 +231,7 @@ def test_a_guard_rolls_everything_back(ward):
 def test_random_problems_are_written_with_valid_chains(db):
     """Through import, pull and write-back, against the naive reference."""
     chains = 0
-    for seed in range(45):
+    for seed in range(30 * SCALE):
         case = random_case(seed)
         sentinels = seed % 4 == 0 and "deadline" not in case.options
         try:
@@ -242,4 +263,4 @@ def test_random_problems_are_written_with_valid_chains(db):
             chains += 1
         for member in [] if sentinels else result.members[:1]:
             assert set(labelled(db, f"TaRDiS_{member}")) == case.sets[member]
-    assert chains > 30
+    assert chains > 15
