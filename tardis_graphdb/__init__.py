@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from .files import read
     from .graph.temporal import TemporalGraph
     from .report import figures, write_report
+    from .results.info import Info
     from .results.reach import Chain, Reach, ReachSizes, Verdict
     from .results.series import Series, Window
     from .results.solution import Role, Solution
+    from .results.timetable import Timetable
     from .theory import canonical_tardis, info, locally_earliest_edges, maxmin
 
 __version__ = "0.1.0"
@@ -33,9 +35,11 @@ _MODULES = {
     "files": ["read"],
     "graph.temporal": ["TemporalGraph"],
     "report": ["figures", "write_report"],
+    "results.info": ["Info"],
     "results.reach": ["Chain", "Reach", "ReachSizes", "Verdict"],
     "results.series": ["Series", "Window"],
     "results.solution": ["Role", "Solution"],
+    "results.timetable": ["Timetable"],
     "theory": ["canonical_tardis", "info", "locally_earliest_edges", "maxmin"],
 }
 
@@ -43,6 +47,7 @@ __all__ = [
     "Chain",
     "Database",
     "DatabaseError",
+    "Info",
     "InputError",
     "LimitError",
     "Reach",
@@ -53,6 +58,7 @@ __all__ = [
     "TardisError",
     "TardisWarning",
     "TemporalGraph",
+    "Timetable",
     "Verdict",
     "Window",
     "canonical_tardis",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .axis import FOREVER
+from .sorting import distinct_points
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,36 +67,23 @@ def build(
     span: int = FOREVER,
 ) -> tuple[Timeline, int, np.ndarray]:
     """The timeline of some rows, the number of distinct rows, and the mask of nodes that have a contact."""
-    if places:
-        target, end = target + np.int32(n), start if end is None else end
-    elif end is not None and np.array_equal(start, end):
-        end = None
-    width = (n + places).bit_length()
-    pair = (source if directed else np.minimum(source, target)).astype(np.int64)
-    pair <<= width
-    pair |= target if directed else np.maximum(source, target)
-    if end is None:
-        pair, start = _distinct_points(pair, start, 2 * width)
-        distinct = len(pair)
-    else:
-        pair, start, end, distinct = _disjoint_intervals(pair, start, end)
-    source, target = np.empty((2, len(pair)), np.int32)
-    np.right_shift(pair, width, out=source, casting="unsafe")
-    np.bitwise_and(pair, (1 << width) - 1, out=target, casting="unsafe")
-    del pair
+    rule: dict[str, Any] = {"n": n, "places": places, "directed": directed, "wait": wait, "span": span}
+    if not places and (end is None or np.array_equal(start, end)):
+        source, target, start, distinct, active = distinct_points(n, source, target, start, directed)
+        return Timeline(source=source, target=target, start=start, **rule), distinct, active
 
+    if places:
+        target = target + np.int32(n)
+    elif not directed:
+        source, target = np.minimum(source, target), np.maximum(source, target)
+    pair = source.astype(np.int64) << 32 | target
+    pair, start, end, distinct = _disjoint_intervals(pair, start, start if end is None else end)
+    source, target = (pair >> 32).astype(np.int32), pair.astype(np.int32)
+    useful = _shared(target, start, end) if places else source != target
     active = np.zeros(n, bool)
-    if places and end is not None:
-        useful = _shared(target, start, end)
-        active[source[useful]] = True
-    else:
-        useful = source != target
-        active[source] = active[target] = True
-    if not useful.all():
-        source, target, start = source[useful], target[useful], start[useful]
-        end = None if end is None else end[useful]
-    rule: dict[str, Any] = {"places": places, "directed": directed, "wait": wait, "span": span}
-    return Timeline(n=n, source=source, target=target, start=start, end=end, **rule), distinct, active
+    active[source[useful] if places else np.append(source, target)] = True
+    rows = {"source": source, "target": target, "start": start, "end": end}
+    return Timeline(**{name: column[useful] for name, column in rows.items()}, **rule), distinct, active
 
 
 def changes(*columns: np.ndarray) -> np.ndarray:
@@ -103,34 +91,6 @@ def changes(*columns: np.ndarray) -> np.ndarray:
     new = np.ones(len(columns[0]), bool)
     new[1:] = columns[0][1:] != columns[0][:-1]
     return new | changes(*columns[1:]) if columns[1:] else new
-
-
-def _distinct_points(pair: np.ndarray, start: np.ndarray, bits: int) -> tuple[np.ndarray, np.ndarray]:
-    """Sort by packing each row into one integer, which numpy sorts many times faster than several keys.
-
-    Times, then pairs, are replaced by their ranks when they would not fit. ``pair`` is overwritten.
-    """
-    if not len(pair):
-        return pair, start
-    times = pairs = None
-    first = int(start.min())
-    if (int(start.max()) - first).bit_length() + bits > 63:
-        times, start = np.unique(start, return_inverse=True)
-        first = 0
-        if len(times).bit_length() + bits > 63:
-            pairs, pair = np.unique(pair, return_inverse=True)
-            bits = len(pairs).bit_length()
-    key = start - first
-    key <<= bits
-    key |= pair
-    key.sort()
-    new = changes(key)
-    if not new.all():
-        key = key[new]
-    pair = np.bitwise_and(key, (1 << bits) - 1, out=pair[: len(key)])
-    key >>= bits
-    key += first
-    return pair if pairs is None else pairs[pair], key if times is None else times[key]
 
 
 def _latest_so_far(group: np.ndarray, end: np.ndarray) -> np.ndarray:

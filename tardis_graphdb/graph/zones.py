@@ -31,7 +31,12 @@ def _offsets(micros: np.ndarray, offset_at: Callable[[datetime], timedelta | Non
         moments = np.clip(times, _FIRST, _LAST).astype("datetime64[us]").tolist()
         return np.array([(offset_at(moment) or timedelta()) // MICROSECOND for moment in moments], np.int64)
 
-    days, which = np.unique(micros // DAY, return_inverse=True)
+    if not len(micros):
+        return micros
+    first = micros.min() // DAY
+    which = micros // DAY - first
+    occurs = np.bincount(which) > 0
+    days, which = np.flatnonzero(occurs) + first, (np.cumsum(occurs) - 1)[which]
     morning, night = ask(days * DAY), ask(days * DAY + DAY - 1)
     offsets = morning[which]
     changing = (morning != night)[which]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .. import memory
+from ..graph.axis import FOREVER
 from ..graph.problem import Course
 from ..progress import task
 from ..workers import Workers
@@ -10,8 +11,10 @@ from .blocks import BITS, WORDS, Sweep, count_blocks
 from .components import components
 from .program import program, programmable
 from .search import batches
+from .sweep import reached, sweepable
 
 _FEW = 8  # up to this many searches cost less than making a program
+_WIDE = 500  # nodes: a search that meets fewer is never dropped for a sweep
 _OPERATIONS_A_TASK = 20_000_000
 _SEARCHES_A_TASK = 64
 _WORK = "Counting who reaches whom"
@@ -38,13 +41,21 @@ def reached_by(course: Course, sources: np.ndarray, counted: np.ndarray, workers
 def _by_searches(
     shared: tuple[Course, np.ndarray, bool], starts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Where one pass over the contacts can replace a search, it does for those that spread widely."""
     course, wanted, forward = shared
-    found = (sets for _, _, sets in batches(course, starts, wanted))
-    if not forward:
-        return starts, np.concatenate([sets.sizes for sets in found])
-    counts = sum(
-        (np.bincount(sets.items, minlength=len(wanted)) for sets in found), np.zeros(len(wanted), int)
-    )
+    limit = max(_WIDE, len(course.timeline) // 500) if sweepable(course) else FOREVER
+    counts = np.zeros(len(wanted), np.int64)
+    for narrow, wide, sets in batches(course, starts, wanted, limit):
+        if forward:
+            counts += np.bincount(sets.items, minlength=len(wanted))
+        else:
+            counts[narrow] = sets.sizes
+        for start in wide:
+            found = reached(course, np.array([start])) & wanted
+            if forward:
+                counts += found
+            else:
+                counts[start] = found.sum()
     return np.flatnonzero(counts), counts[counts > 0]
 
 

@@ -22,6 +22,7 @@ SPELL_COLUMNS, HEAP_COLUMNS, STATE_COLUMNS = 3, 4, 5
 
 GAVE_UP, NO_ROOM = -1, -2
 _LOW = (1 << 32) - 1
+_POPPING, _GIVING_UP = 16, 48  # work, in contacts read; searches that bring nothing soon use up the effort
 
 
 @part
@@ -111,7 +112,7 @@ def search(
             start, end, tie, spell = heap[0, _START], -heap[0, _MINUS_END], heap[0, _TIE], heap[0, _SPELL]
             pending -= 1
             _drop_first(heap, pending)
-            work += 16
+            work += _POPPING
             v = spells[spell, NODE]
             is_place = v >= n
             if not is_place and state[v, _STAMP] == seen:
@@ -181,6 +182,7 @@ def search(
 
         if met > limit:
             sizes[index], used = GAVE_UP, first_found
+            work += _GIVING_UP * met
         else:
             sizes[index] = used - first_found
     return len(sizes), work

@@ -8,13 +8,15 @@ from ..graph.problem import Course
 from .search import searched
 
 
-def reached(course: Course, sources: np.ndarray) -> np.ndarray:
-    """The mask of nodes that the sources together reach in time.
+def sweepable(course: Course) -> bool:
+    """Whether one pass over the contacts will do: they do not last, and no chain forms within a step."""
+    return course.timeline.end is None and course.timeline.wait > 0
 
-    One pass over the contacts does it, unless they last or chains can form within one step.
-    """
+
+def reached(course: Course, sources: np.ndarray) -> np.ndarray:
+    """The mask of nodes that the sources together reach in time."""
     timeline = course.timeline
-    if timeline.end is not None or timeline.wait == 0:
+    if not sweepable(course):
         return searched(course, sources)
     leaves = np.full(timeline.n, FOREVER)
     leaves[sources] = -FOREVER if course.earliest is None else course.earliest[sources]

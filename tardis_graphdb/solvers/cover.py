@@ -10,7 +10,8 @@ import numpy as np
 from ..reachability.components import connected
 from ..sets import Sets
 from ..workers import ALONE, Workers
-from .heuristics import greedy, improved, packing, without_spares
+from .heuristics import greedy, packing, without_spares
+from .local_search import improved
 from .reductions import reduce
 from .timer import Timer
 

@@ -21,8 +21,7 @@ def cheapest(
     _require(model, rows, np.ones(len(rows.items)), np.ones(len(rows)))
     if root_only:
         model.setOptionValue("mip_max_nodes", 1)
-    chosen, bound = _run(model, len(costs), _mask(start, len(costs)), timer)
-    return chosen, max(bound, 0)
+    return _run(model, len(costs), _mask(start, len(costs)), timer)
 
 
 def partial(
@@ -53,8 +52,16 @@ def partial(
     else:
         _require(model, Sets.of([np.flatnonzero(gains)]), gains[gains > 0], np.array([need]))
     picked = _mask(start, width)
-    chosen, bound = _run(model, width, np.concatenate([picked, shared.count(picked) > 0]), timer)
-    return chosen, max(bound, 0)
+    return _run(model, width, np.concatenate([picked, shared.count(picked) > 0]), timer)
+
+
+def most_disjoint(rows: Sets, width: int, start: np.ndarray, timer: Timer) -> tuple[np.ndarray, int]:
+    """The most columns found of which no row has two, no fewer than ``start``, and an upper bound on any."""
+    model = _model(width, -np.ones(width))
+    model.changeObjectiveOffset(float(width))
+    _require(model, rows, -np.ones(len(rows.items)), -np.ones(len(rows)))
+    chosen, left_out = _run(model, width, _mask(start, width), timer)
+    return chosen, width - left_out
 
 
 def _mask(columns: np.ndarray, width: int) -> np.ndarray:
@@ -100,4 +107,4 @@ def _run(model: highspy.Highs, width: int, start: np.ndarray, timer: Timer) -> t
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         start = np.array(model.getSolution().col_value) > 0.5
     bound = info.objective_function_value - 0.5 if status.name == "kOptimal" else info.mip_dual_bound - 1e-3
-    return np.flatnonzero(start[:width]), math.ceil(bound) if math.isfinite(bound) else 0
+    return np.flatnonzero(start[:width]), math.ceil(bound) if 0 < bound < math.inf else 0

@@ -19,6 +19,7 @@ from .rows import Rows
 from .timer import Timer
 
 _GRACE = 1.5  # seconds past the limit in which quick rounds may still find a first valid set
+_WIDE_GAP = 4  # members between a greedy set and its bound
 
 
 class Answer(NamedTuple):
@@ -52,7 +53,7 @@ class Optimiser:
         missing = question.targets & (len(self.rows.targets) == 0)
         while True:
             if missing.any():
-                self.rows.grow(missing, eagerly=not question.everyone)
+                self.rows.grow(missing, eagerly=not question.everyone or effort > Effort.GREEDY)
             members, bound = self._choose(question, effort)
             covered = reached(question.course, members)
             score = question.score(members, covered)
@@ -66,7 +67,13 @@ class Optimiser:
             elif effort == Effort.EXACT or not self.exact:
                 break
             else:
-                missing[:] = False
+                # A wide gap means costly rounds ahead, so take more rows now rather than one round at a time.
+                wide = (
+                    effort == Effort.GREEDY
+                    and question.everyone
+                    and len(members) * (1 - bound / score) > _WIDE_GAP
+                )
+                missing = question.targets & ~self.rows.known & wide
                 effort = Effort(effort + 1) if question.everyone else Effort.EXACT
         if score == math.inf and (best.score == math.inf or not (best.optimal or decided)):
             members = _completed(question, members, covered)

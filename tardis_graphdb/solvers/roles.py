@@ -7,7 +7,7 @@ import numpy as np
 
 from ..progress import task
 from ..reachability.counts import reached_by
-from ..reachability.search import reach_sets, trace
+from ..reachability.search import reach_sets
 from ..reachability.sweep import reached
 from ..sets import Sets
 from .optimum import Answer, Optimiser
@@ -25,17 +25,28 @@ class Roles(NamedTuple):
 
 
 def roles(optimiser: Optimiser, answer: Answer) -> Roles:
-    question, members = optimiser.question, answer.members
-    chosen = np.bincount(members, minlength=len(question.targets)) > 0
     with task("Finding each member's standing"):
-        covers = reached_by(question.course, chosen, question.targets, optimiser.workers)
-        alone = trace(question.course, members, covers == 1)
-        owner = np.searchsorted(members, alone.origin)
-        own = Sets.sized(
-            np.bincount(owner, minlength=len(members)), alone.nodes[np.lexsort((alone.nodes, owner))]
-        )
-        alternatives = _alternatives(optimiser, members, own, question.targets & (covers == 0))
+        own, missed = _own_targets(optimiser.question, answer.members)
+        alternatives = _alternatives(optimiser, answer.members, own, missed)
         return Roles(own, alternatives, _essential(optimiser, answer, alternatives))
+
+
+def _own_targets(question: Question, members: np.ndarray) -> tuple[Sets, np.ndarray]:
+    """For each member, the targets that only it reaches; and the mask of those that none does.
+
+    Halve the members by each bit of their index. A target with one member is never reached by both halves,
+    and the halves that do reach it spell that index. So the sweeps number twice the bits, not the members.
+    """
+    covered = reached(question.course, members)
+    alone, owner = question.targets & covered, np.zeros(len(covered), np.int64)
+    for bit in range(max(len(members) - 1, 0).bit_length()):
+        upper = np.arange(len(members)) >> bit & 1 == 1
+        by_upper = reached(question.course, members[upper])
+        alone &= by_upper ^ reached(question.course, members[~upper])
+        owner[by_upper] |= 1 << bit
+    nodes = np.flatnonzero(alone)
+    sizes = np.bincount(owner[nodes], minlength=len(members))
+    return Sets.sized(sizes, nodes[np.argsort(owner[nodes], kind="stable")]), question.targets & ~covered
 
 
 def _alternatives(

@@ -16,8 +16,8 @@ from ..sets import Sets
 from ..workers import ALONE, Workers
 
 _PIECES = 16  # fixed, and each with its own share of the effort, so that threads cannot change the rows
-_FIRST_LIMIT = 128
-_LEAST_EFFORT, _MOST_EFFORT = 2_000_000, 200_000_000
+_FIRST_LIMIT = 64
+_LEAST_EFFORT, _MOST_EFFORT = 600_000, 200_000_000
 _FEW = 256  # targets with short rows: quicker to search here than to hand out
 _BYTES_AN_ENTRY = 48  # with the reductions' copies
 
@@ -57,8 +57,8 @@ class Rows:
                 self.known[whole], self._longer_than[long] = True, self._limit
             self.sets = Sets.joined([self.sets, *(sets for _, _, sets in found)])
             self.targets = np.concatenate([self.targets, *(whole for whole, _, _ in found)])
-            if 4 * too_long >= added:
-                self._limit = min(4 * self._limit, FOREVER)
+            if too_long:
+                self._limit = min(self._limit * (2 if added else 4), FOREVER)
         self._effort = min(2 * self._effort, _MOST_EFFORT)
 
 

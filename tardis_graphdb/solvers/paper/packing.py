@@ -21,14 +21,10 @@ def maximal_packing(around: Sets) -> np.ndarray:
 
 def maximum_packing(around: Sets, start: np.ndarray, timer: Timer) -> tuple[np.ndarray, int]:
     """The largest set found, which is maximal and no smaller than ``start``, and an upper bound on any."""
-    from ..integer import _model, _require, _run
+    from ..integer import most_disjoint
 
-    n = len(around)
-    model = _model(n, -np.ones(n))
-    model.changeObjectiveOffset(float(n))
-    _require(model, around, -np.ones(len(around.items)), -np.ones(n))
-    chosen, left_out = _run(model, n, np.bincount(start, minlength=n), timer)
-    return _extended(around, chosen), n - left_out
+    chosen, most = most_disjoint(around, len(around), start, timer)
+    return _extended(around, chosen), most
 
 
 def _extended(around: Sets, chosen: np.ndarray) -> np.ndarray:

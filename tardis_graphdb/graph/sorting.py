@@ -1,0 +1,104 @@
+"""Sort point contacts and drop repeats, in linear time. On large graphs this is a third of a solve."""
+
+import numpy as np
+
+from ..compiled import kernel
+
+_DIGIT = 11  # bits sorted in one pass: the counters and their write positions fit in the cache
+_NOTHING = np.empty(0, np.int64)
+
+
+def distinct_points(
+    n: int, source: np.ndarray, target: np.ndarray, start: np.ndarray, directed: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, int, np.ndarray]:
+    """Distinct rows by ``(start, source, target)`` without self contacts, the count with them, and who has a row.
+
+    A row is packed into one integer if it fits, and into two otherwise.
+    """
+    m, width = len(start), n.bit_length()
+    first = int(start.min()) if m else 0
+    time_bits = (int(start.max()) - first).bit_length() if m else 0
+    packed = time_bits + 2 * width < 64
+    keys, times = np.empty(m, np.int64), _NOTHING if packed else start - first
+    given = np.ascontiguousarray(source, np.int32), np.ascontiguousarray(target, np.int32)
+    _pack(*given, np.ascontiguousarray(start) if packed else _NOTHING, first, width, directed, keys)
+    keys, times = _sorted(keys, times, 2 * width + time_bits * packed)
+    if not packed:
+        times, keys = _sorted(times, keys, time_bits)
+    (source, target), active = np.empty((2, m), np.int32), np.zeros(n, bool)
+    kept, distinct = _unpack(keys, times, first, width, source, target, active)
+    return source[:kept], target[:kept], keys[:kept], distinct, active
+
+
+def _sorted(keys: np.ndarray, carried: np.ndarray, bits: int) -> tuple[np.ndarray, np.ndarray]:
+    """A stable radix sort of keys of ``bits`` bits. ``carried`` is empty, or moves with them."""
+    passes = -(-bits // _DIGIT)
+    spare = np.empty_like(keys), np.empty_like(carried)
+    for index in range(passes):
+        digit = -(-bits // passes)
+        _distribute(keys, carried, index * digit, np.zeros(1 << digit, np.int64), *spare)
+        (keys, carried), spare = spare, (keys, carried)
+    return keys, carried
+
+
+@kernel
+def _pack(
+    source: np.ndarray,
+    target: np.ndarray,
+    start: np.ndarray,
+    first: int,
+    width: int,
+    directed: bool,
+    keys: np.ndarray,
+) -> None:
+    for i in range(len(keys)):
+        u, v = np.int64(source[i]), np.int64(target[i])
+        keys[i] = u << width | v if directed or u < v else v << width | u
+    for i in range(len(start)):
+        keys[i] |= start[i] - first << 2 * width
+
+
+@kernel
+def _distribute(
+    keys: np.ndarray,
+    carried: np.ndarray,
+    shift: int,
+    cursors: np.ndarray,
+    to: np.ndarray,
+    carried_to: np.ndarray,
+) -> None:
+    mask, total = len(cursors) - 1, 0
+    for i in range(len(keys)):
+        cursors[np.uint64(keys[i] >> shift & mask)] += 1
+    for digit in range(len(cursors)):
+        cursors[digit], total = total, total + cursors[digit]
+    for i in range(len(keys)):
+        digit = np.uint64(keys[i] >> shift & mask)
+        at = np.uint64(cursors[digit])
+        cursors[digit] += 1
+        to[at] = keys[i]
+        if len(carried):
+            carried_to[at] = carried[i]
+
+
+@kernel
+def _unpack(
+    keys: np.ndarray,
+    times: np.ndarray,
+    first: int,
+    width: int,
+    source: np.ndarray,
+    target: np.ndarray,
+    active: np.ndarray,
+) -> tuple[int, int]:
+    """The times of the rows that are kept overwrite ``keys``."""
+    kept = distinct = 0
+    mask, last_key, last_time = (1 << width) - 1, -1, -1
+    for i in range(len(keys)):
+        key = keys[i]
+        time = times[i] if len(times) else key >> 2 * width
+        u, v, new = key >> width & mask, key & mask, key != last_key or time != last_time
+        active[u] = active[v] = True
+        source[kept], target[kept], keys[kept] = u, v, time + first
+        kept, distinct, last_key, last_time = kept + (new and u != v), distinct + new, key, time
+    return kept, distinct
