@@ -83,6 +83,12 @@ def neo4j(neo4j_server, monkeypatch):
 
 
 @pytest.fixture
+def quick_java(monkeypatch):
+    """For servers that are started often and do little: Java skips its costly compiler."""
+    monkeypatch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
+
+
+@pytest.fixture
 def private_server(tmp_path_factory):
     """Make local servers that a test may stop, kill and restart. Commands reach one by its ``env_file``."""
     with ExitStack() as servers:

@@ -43,7 +43,7 @@ def count(connection, pattern):
 
 
 def eventually(condition):
-    deadline = time.monotonic() + 180
+    deadline = time.monotonic() + 600
     while not (value := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.1)

@@ -160,7 +160,7 @@ def test_a_worker_outlives_a_crash_and_a_cancel_and_hands_back_on_sigterm(tardis
     assert "Traceback" not in worker.log()
 
 
-def test_a_worker_survives_a_restart_of_the_server(tardis, private_server, workers, monkeypatch):
+def test_a_worker_survives_a_restart_of_the_server(tardis, private_server, quick_java, workers, monkeypatch):
     server = private_server()
     monkeypatch.setenv("TARDIS_HOME", str(server.home))
     with open_connection() as connection:

@@ -66,7 +66,9 @@ def repository(cached, cache, monkeypatch):
         server.shutdown()
 
 
-def test_a_machine_with_only_python_gets_a_server(repository, private_server, tmp_path, monkeypatch):
+def test_a_machine_with_only_python_gets_a_server(
+    repository, private_server, quick_java, tmp_path, monkeypatch
+):
     server = private_server(home=tmp_path / "my dätä", start=False)
     monkeypatch.setenv("TARDIS_HOME", str(server.home))
     monkeypatch.setenv("PATH", str(tmp_path))

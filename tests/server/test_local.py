@@ -24,7 +24,7 @@ def shared(tmp_path_factory):
 
 
 @pytest.fixture
-def server(shared, monkeypatch):
+def server(shared, quick_java, monkeypatch):
     monkeypatch.setenv("TARDIS_HOME", str(shared.home))
     monkeypatch.setenv("TARDIS_NEO4J_HEAP", "256m")
     shared.start()
