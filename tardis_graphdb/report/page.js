@@ -43,7 +43,10 @@ function draw(name) {
 function shrink(layout, height) {
   const row = (height - layout.margin.t - layout.margin.b) / data.slots.length;
   layout.height = height;
-  for (const key in layout) if (key.startsWith("yaxis")) layout[key].tickfont.size = Math.min(11, row * 0.95);
+  for (const key in layout) {
+    if (key.startsWith("yaxis")) layout[key].tickfont.size = Math.min(11, row * 0.95);
+    if (key.startsWith("xaxis")) layout[key].tickfont.size = Math.min(12, row * 1.2);
+  }
   for (const heading of layout.annotations) heading.font = { size: Math.min(12, row * 1.2) };
 }
 

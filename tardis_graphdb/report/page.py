@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import os
+import re
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -11,10 +12,11 @@ from typing import Any
 
 import jinja2
 import numpy as np
+from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 from ..errors import InputError, counted
-from ..files.saving import _replace
+from ..files.saving import save_bytes
 from ..progress import task
 from . import settings, wording
 from .charts import charts
@@ -41,7 +43,7 @@ def destination(path: str | os.PathLike[str]) -> Path:
 def save(subject: Subject, target: Path) -> None:
     with task("Drawing the report"):
         content = _html(subject).encode(errors="backslashreplace")
-    _replace(target.resolve(), content)
+    save_bytes(content, target)
 
 
 def _html(subject: Subject) -> str:
@@ -73,11 +75,16 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"number": "{:,}".format, "counted": counted, "written": written}
+    environment.filters |= {"number": "{:,}".format, "counted": counted, "written": written, "flags": _flags}
     scripts = [get_plotlyjs(), _asset("page.js")]
     hashes = [base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts]
     shared = {"stylesheet": _asset("page.css"), "scripts": scripts, "hashes": hashes}
     return environment.from_string(_asset("page.html"), shared)
+
+
+def _flags(sentences: str) -> Markup:
+    """Escaped text, with the command line's options set as code."""
+    return Markup(re.sub(r"(?<= )--[a-z][a-z-]+", r"<code>\g<0></code>", str(escape(sentences))))
 
 
 def _asset(name: str) -> str:

@@ -62,7 +62,8 @@ def _standing(subject: Subject, member: Member) -> list[Cell]:
 def _properties(subject: Subject, nodes: list[int]) -> Mapping[str, list[Any]]:
     graph = subject.problem.graph
     if subject.properties is None:
-        return {name: [cells[node] for node in nodes] for name, cells in graph.node_properties.items()}
+        own = [name for name in graph.node_properties if name != subject.pulled.get("id_property")]
+        return {name: [graph.node_properties[name][node] for node in nodes] for name in own}
     ids = [graph.ids[node] for node in nodes]
     found = subject.properties(ids)
     names = sorted({name for values in found.values() for name in values})

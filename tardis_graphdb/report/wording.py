@@ -14,6 +14,8 @@ from ..solvers.question import targets_needed
 from .names import times, written
 from .subject import Subject
 
+_MOST_NAMED = 8
+
 
 class Finding(NamedTuple):
     headline: str
@@ -81,16 +83,16 @@ def _why(subject: Subject) -> str:
 
 def _found(subject: Subject) -> str:
     solution = subject.solution
-    who, whom = subject.names.listed(solution._chosen, 6), subject.share(solution.reached)
+    who, whom = subject.names.listed(solution._chosen, _MOST_NAMED), subject.share(solution.reached)
     if not solution.size:
         return f"No {subject.role} reaches any of them."
-    if solution.size > 6:
+    if solution.size > _MOST_NAMED:
         who = f"the {counted(solution.size, subject.role)} in the table below"
     elif solution.size > 1:
         last = subject.names[int(subject.names.ordered(solution._chosen)[-1])]
         who = f"{who.removesuffix(', ' + last)} {'or' if subject.analysis.sentinels else 'and'} {last}"
     if subject.analysis.sentinels:
-        one = "one of " * (solution.size > 6)
+        one = "one of " * (solution.size > _MOST_NAMED)
         return f"From {whom}, an infection could pass along the recorded contacts to {one}{who}."
     timely = ", each by their deadline" * (subject.analysis.deadline is not None)
     return (
@@ -143,8 +145,9 @@ def remarks(subject: Subject) -> list[str]:
             f"{counted(lonely, f'{subject.role} has', f'{subject.role}s have')} no contact in the period, and "
             f"{'is' if lonely == 1 else 'are'} counted for that reason alone. --active-only leaves such people out."
         )
-    if solution.optimal and solution.cost is None and 1 < solution.size == len(solution.evidence):
-        apart = names.listed(positions(problem.graph, solution.evidence, "evidence"), 6)
+    few = 1 < solution.size <= _MOST_NAMED
+    if solution.optimal and solution.cost is None and few and solution.size == len(solution.evidence):
+        apart = names.listed(positions(problem.graph, solution.evidence, "evidence"), _MOST_NAMED)
         common = (
             "reach the same possible sentinel" if subject.analysis.sentinels else "share a possible source"
         )
@@ -154,7 +157,7 @@ def remarks(subject: Subject) -> list[str]:
     if len(missed := np.flatnonzero(problem.targets & ~subject.covered)):
         how = "Not watched over" if subject.analysis.sentinels else "Not reached"
         said.append(
-            f"{how}{' in time' * (subject.analysis.deadline is not None)}: {names.listed(missed, 8)}."
+            f"{how}{' in time' * (subject.analysis.deadline is not None)}: {names.listed(missed, _MOST_NAMED)}."
         )
     if subject.pseudonyms:
         said.append(

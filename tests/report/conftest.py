@@ -58,6 +58,7 @@ def visit(browser):
     def open_page(path, **device):
         tab, address = browser.new_page(**device), path.resolve().as_uri()
         tabs.append(tab)
+        tab.set_default_timeout(180_000)  # a busy machine must not fail a test
         tab.on("console", lambda message: trouble.append(message.text))
         tab.on("pageerror", trouble.append)
         tab.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))

@@ -64,6 +64,10 @@ def test_a_run_keeps_its_window_and_tells_of_lost_members(neo4j, tardis, ward):
         database.load(tg.TemporalGraph.from_contacts([(1, 2, 5), (2, 3, 6)]))
         graph = database.pull(directed=True)
         database.write(tg.solve(graph, last=5))
+        pulled = Page.of(tg.solve(graph), Path())
+        assert (
+            pulled["command"] == "tardis report --directed -o report.html" and "id" not in pulled.table["1"]
+        )
         database.write(tg.solve(graph, deadline={3: 9}), "Mapped")
     neo4j.rows("MATCH (a {id: 3}), (b {id: 1}) CREATE (a)-[:CONTACT {time: 50}]->(b)", write=True)
     assert tardis("report", "--run", "TaRDiS", "--json")["changed"] is False
