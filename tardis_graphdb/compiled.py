@@ -19,7 +19,9 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def part(function: Callable[..., Any]) -> Any:
     """A piece of a kernel that allocates nothing. Keep it in its kernel's file: the cache watches only that."""
-    return numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, error_model="numpy")(function)
+    # Without reference counts on its arrays, and without wrappers that only Python would call.
+    lean: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, error_model="numpy", **lean)(function)
 
 
 class _Announcer(event.Listener):

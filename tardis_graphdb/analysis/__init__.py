@@ -12,7 +12,7 @@ from .conditions import Condition, Label, parse_selector
 from .database import ModelOptions, WriteOptions
 from .engine import CaseOptions, ContactOptions, MachineOptions, QuestionOptions, RuleOptions, SubjectOptions
 from .files import FileOptions
-from .option import flag, option
+from .option import Group, flag, option
 
 COMMANDS = ("solve", "verify", "reach", "path", "info", "maxmin", "windows")
 
@@ -69,7 +69,11 @@ class Analysis(
     def in_memory(cls, command: str, options: Mapping[str, Any]) -> Self:
         """From the keywords of a Python function that is given a graph, and so neither reads nor writes."""
         analysis = cls.from_options({**options, "command": command})
-        elsewhere = {FileOptions: "tg.read", ModelOptions: "Database.pull", WriteOptions: "Database.write"}
+        elsewhere: dict[type[Group], str] = {
+            FileOptions: "tg.read",
+            ModelOptions: "Database.pull",
+            WriteOptions: "Database.write",
+        }
         for group, function in elsewhere.items():
             if misplaced := [name for name in analysis.given() if name in group.options()]:
                 raise InputError(

@@ -70,8 +70,8 @@ def _distribute(
     mask, total = len(cursors) - 1, 0
     for i in range(len(keys)):
         cursors[np.uint64(keys[i] >> shift & mask)] += 1
-    for digit in range(len(cursors)):
-        cursors[digit], total = total, total + cursors[digit]
+    for i in range(len(cursors)):
+        cursors[i], total = total, total + cursors[i]
     for i in range(len(keys)):
         digit = np.uint64(keys[i] >> shift & mask)
         at = np.uint64(cursors[digit])

@@ -131,7 +131,8 @@ class Verdict(Result):
             else f"all {self.reached:,}"
         )
         missed = f"\nMissed: {shown(self.missed, 50)}." if self.missed else ""
-        return f"{'Yes' if self.valid else 'No'}: {counted(len(self.members), 'member covers', 'members cover')} {whom}.{missed}"
+        members = counted(len(self.members), "member covers", "members cover")
+        return f"{'Yes' if self.valid else 'No'}: {members} {whom}.{missed}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,4 +164,5 @@ class Chain(Result):
             return f"No chain of contacts leads from {shown(self.source)} to {shown(self.target)} under these rules."
         if not self.times:
             return f"{shown(self.source)} reaches itself."
-        return f"{shown(self.source)} can reach {shown(self.target)} at {self.times[-1]}, in {counted(len(self.times), 'hop')}."
+        hops = counted(len(self.times), "hop")
+        return f"{shown(self.source)} can reach {shown(self.target)} at {self.times[-1]}, in {hops}."

@@ -181,10 +181,10 @@ class Solution(Result):
                 f"{counted(lonely, 'member has', 'members have')} no contact in the window; "
                 "--active-only leaves such nodes out."
             )
-        row = "contact" if self._problem.graph.places is None else "visit"
-        lines.append(
-            f"Read {counted(self.nodes, 'node')} and {counted(self.contacts, f'distinct {row}')}; method: {self.method}."
+        contacts = counted(
+            self.contacts, "distinct contact" if self._problem.graph.places is None else "distinct visit"
         )
+        lines.append(f"From {counted(self.nodes, 'node')} and {contacts}; method: {self.method}.")
         return "\n".join(lines)
 
     def _headline(self) -> str:

@@ -18,7 +18,6 @@ from .timer import Timer
 _SMALL = 100  # columns: too little work to hand to another thread
 _LARGE = 5_000  # columns: MaxSAT slows down with every one, while a linear relaxation often settles them
 _SHORT_ROW = 6
-_PROPAGATIONS = {"glance": 1_000_000, "maxsat": 400_000_000}  # unlike seconds, these are repeatable
 
 
 class Effort(IntEnum):
@@ -160,12 +159,11 @@ def _solve(_: None, part: _Part) -> Choice:
             break
         if stage == "search":
             columns = improved(rows, width, columns, max(bound, low_enough) / unit)
-        elif stage in _PROPAGATIONS:
-            from .maxsat import fewest
+        elif stage in ("glance", "maxsat"):
+            from .maxsat import GLANCE, IN_EARNEST, fewest
 
-            found, count = fewest(
-                rows, width, timer, min(len(columns), high_enough / unit), _PROPAGATIONS[stage]
-            )
+            attempts = GLANCE if stage == "glance" else IN_EARNEST
+            found, count = fewest(rows, width, attempts, timer, min(len(columns), high_enough / unit))
             columns, bound = columns if found is None else found, max(bound, count * unit)
         else:
             from .integer import cheapest

@@ -68,8 +68,8 @@ def _swap(
         step += 1
         if opened == 0:
             record = size
-            for column in range(len(best)):
-                best[column] = member_at[column] >= 0
+            for i in range(len(best)):
+                best[i] = member_at[i] >= 0
             effort -= len(best) >> 2
         if record <= goal or record == 1:
             return
@@ -79,7 +79,7 @@ def _swap(
         if adding:
             row = open_rows[random % opened]
             first, count = row_offsets[row], row_offsets[row + 1] - row_offsets[row]
-        flip, top = -1, 0
+        flip, top = np.int64(-1), 0
         for i in range(count):
             random = (random * 48271) % 2147483647
             column = (

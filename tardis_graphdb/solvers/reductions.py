@@ -142,9 +142,9 @@ def _reduce(
         is_row = x < height
         if not alive[x] or (is_row and not every_row):
             continue
-        first, stop, pivot = offsets[x], offsets[x], -1
+        first, stop, pivot = offsets[x], offsets[x], np.int64(-1)
         for i in range(first, first + length[x]):
-            y = np.int64(items[i])
+            y = items[i]
             if alive[y]:
                 items[stop] = y
                 stop += 1

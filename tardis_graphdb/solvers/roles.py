@@ -72,8 +72,8 @@ def _alternatives(
             nodes, hits = np.flatnonzero(others), np.bincount(nodes, hits, len(others))[others]
         nodes, hits = nodes[hits + len(rest) >= short], hits[hits + len(rest) >= short]
         if len(rest) and len(nodes):
-            masks = (np.bincount(some, minlength=len(others)) > 0 for some in (rest, nodes))
-            nodes = nodes[hits + reached_by(backward, *masks, workers)[nodes] >= short]  # type: ignore[call-arg]
+            unread, hopeful = (np.bincount(some, minlength=len(others)) > 0 for some in (rest, nodes))
+            nodes = nodes[hits + reached_by(backward, unread, hopeful, workers)[nodes] >= short]
         found[index] = (
             nodes if question.costs is None else nodes[question.costs[nodes] <= question.costs[member]]
         )

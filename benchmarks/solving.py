@@ -1,0 +1,143 @@
+"""The proven minimum: in memory, under each option, on hard covers, and as a whole command."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+import tardis_graphdb as tg
+
+from .datasets import SYNTHETIC, data_folder, load, synthetic
+from .measure import afresh, header, isolated, median_seconds, row
+
+_TARDIS = [sys.executable, "-m", "tardis_graphdb"]
+
+
+def _timed_solve(graph: tg.TemporalGraph, runs: int, **options: Any) -> tuple[float, int]:
+    seconds, result = median_seconds(lambda: tg.solve(afresh(graph), **options), runs)
+    if not result.optimal:
+        raise SystemExit(f"Not proven: {result!r}")
+    return seconds, result.size
+
+
+def _in_memory(name: str) -> tuple[float, float, int]:
+    graph, runs = load(name), 3 if name == "10M" else 9
+    return _timed_solve(graph, runs, threads=1)[0], *_timed_solve(graph, runs)
+
+
+def solve() -> None:
+    header("data", "one thread", "all cores", "minimum", "peak memory")
+    for name in ("gallery", "mathoverflow", "1M", "10M"):
+        (one, every, size), peak = isolated(_in_memory, name)
+        row(name, one, every, f"{size:,}", peak)
+
+
+def options() -> None:
+    """The gallery has no cases, costs or stays, so seeded ones are made up. A visit is to its hour's place."""
+    graph, rng = load("gallery"), np.random.default_rng(0)
+    ids, first, last = graph.ids, np.full(len(graph), 2**62), np.zeros(len(graph), np.int64)
+    for ends in (graph.source, graph.target):
+        np.minimum.at(first, ends, graph.start)
+        np.maximum.at(last, ends, graph.start)
+    properties = {
+        "case": rng.random(len(ids)) < 0.1,
+        "middle": (first + last) // 2,
+        "cost": rng.integers(1, 10, len(ids)),
+    }
+    graph = replace(
+        graph, node_properties=properties, contact_properties={"weight": rng.integers(0, 4, len(graph.start))}
+    )
+    stays = zip(ids, (first // 3600).tolist(), first.tolist(), last.tolist(), strict=True)
+    variants: dict[str, tuple[tg.TemporalGraph, dict[str, Any]]] = {
+        "--end, each contact 20 s": (replace(graph, end=graph.start + 19), {}),
+        "--visits": (tg.TemporalGraph.from_contacts(stays, visits=True), {}),
+        "--nonstrict": (graph, {"nonstrict": True}),
+        "--latency 300": (graph, {"latency": 300}),
+        "--infectious 600": (graph, {"infectious": 600}),
+        "--targets, a tenth": (graph, {"targets": "case=true"}),
+        "--candidates, nine tenths": (graph, {"candidates": "case=false", "targets": "case=false"}),
+        "--exclude, a tenth": (graph, {"exclude": "case=true"}),
+        "--deadline": (graph, {"deadline": "middle"}),
+        "--earliest": (graph, {"earliest": "middle"}),
+        "--cost": (graph, {"cost": "cost"}),
+        "--where": (graph, {"where": "weight>0"}),
+        "--budget 10": (graph, {"budget": 10}),
+        "--cover 90%": (graph, {"cover": "90%"}),
+        "--sentinels": (graph, {"sentinels": True}),
+        "--roles": (graph, {"roles": True}),
+    }
+    plain, size = _timed_solve(graph, 9)
+    header("gallery with", "time", "times the plain solve", "size")
+    row("no option", plain, "1.0", size)
+    for name, (variant, given) in variants.items():
+        seconds, size = _timed_solve(variant, 3, **given)
+        row(
+            f"`{name}`".replace(", ", "`, ", 1).removesuffix("`" * (", " in name)),
+            seconds,
+            f"{seconds / plain:.1f}",
+            f"{size:,}",
+        )
+
+
+def covers() -> None:
+    header("dominating set", "time", "minimum")
+    for file in sorted((data_folder() / "dominating-set").glob("*.gr")):
+        row(file.stem, *_timed_solve(tg.read(file), 1))
+
+
+def _command(*arguments: Any, **environment: str) -> tuple[float, str, str]:
+    """The time, output and peak memory of one command."""
+    start, command = time.perf_counter(), [*_TARDIS, *map(str, arguments)]
+    with subprocess.Popen(
+        command, env=os.environ | environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"Failed: {command}")
+    return time.perf_counter() - start, output, f"{usage.ru_maxrss * 1024 / 1e9:.2f} GB"
+
+
+def startup() -> None:
+    hospital = (
+        "solve",
+        data_folder() / "hospital_lyon_contacts.dat.gz",
+        "--source",
+        2,
+        "--target",
+        3,
+        "--time",
+        1,
+    )
+    header("whole command", "time")
+    row("`tardis --help`", median_seconds(partial(_command, "--help"), 9)[0])
+    row("`tardis solve` on the hospital, warm", median_seconds(partial(_command, *hospital), 9)[0])
+    with tempfile.TemporaryDirectory() as empty:
+        row("the same, the first time ever", _command(*hospital, NUMBA_CACHE_DIR=empty)[0])
+
+
+def _write_csv(contacts: int, file: Path) -> None:
+    graph = synthetic(contacts)
+    ids = np.array(graph.ids, np.int32)
+    pl.DataFrame({"source": ids[graph.source], "target": ids[graph.target], "time": graph.start}).write_csv(
+        file
+    )
+
+
+def files() -> None:
+    header("`tardis solve FILE --json`", "time", "minimum", "proven", "peak memory")
+    for name, contacts in SYNTHETIC.items():
+        with tempfile.TemporaryDirectory() as folder:
+            isolated(_write_csv, contacts, Path(folder) / "contacts.csv")
+            seconds, output, peak = _command("solve", Path(folder) / "contacts.csv", "--json")
+        found = json.loads(output)
+        row(name, seconds, f"{found['size']:,}", "yes" if found["optimal"] else "no", peak)
