@@ -10,7 +10,6 @@ import numpy as np
 from ..analysis import Analysis
 from ..errors import InputError, LimitError, counted
 from ..graph.problem import Problem
-from ..graph.zones import to_instants
 from ..results.reach import Reach, ReachSizes
 from ..results.solution import Solution
 from ..results.spread import Spread
@@ -138,11 +137,7 @@ def _count_reach_labels(result: Solution) -> None:
 
 def _numbers(problem: Problem, steps: np.ndarray, backward: bool) -> np.ndarray:
     """Steps of a trace as the numbers that travel."""
-    clock = problem.clock
-    ticks = (-steps if backward else steps) * clock.resolution
-    if clock._by_calendar:
-        ticks = to_instants(ticks, clock.axis.timezone, quiet=True)
-    return to_numbers(ticks, clock.axis)
+    return to_numbers(problem.clock.ticks(-steps if backward else steps), problem.clock.axis)
 
 
 def _chains(spread: Spread, others: np.ndarray, time: Callable[[str], str]) -> dict[str, Property]:

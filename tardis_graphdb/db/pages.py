@@ -4,13 +4,13 @@ Pages are found by *key*, Neo4j's internal number of a node. A key is only trust
 that read it is open, or after the node's own id was compared.
 """
 
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..workers import Workers
 from .times import native
 
 if TYPE_CHECKING:
@@ -103,26 +103,9 @@ def relationship_pages(
 
     size = min(NODES_A_PAGE, max(1, len(keys) * ROWS_A_PAGE // max(total, 1)))
     parts = [keys[first : first + size] for first in range(0, len(keys), size)]
-    for pages in in_order(fetch, parts, readers):
-        yield from pages
-
-
-def in_order(work: Callable[[Any], Any], items: Sequence[Any], threads: int) -> Iterator[Any]:
-    """``map`` on threads, never more than a few results ahead of the caller."""
-    if threads == 1:
-        yield from map(work, items)
-        return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        waiting = deque(pool.submit(work, item) for item in items[:threads])
-        for item in items[threads:]:
-            result = waiting.popleft().result()
-            waiting.append(pool.submit(work, item))
-            yield result
-        while waiting:
-            yield waiting.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    with closing(Workers(readers)) as workers:
+        for pages in workers.map(lambda _, part: fetch(part), None, parts):
+            yield from pages
 
 
 def locate(keys: np.ndarray, wanted: Any) -> np.ndarray:

@@ -64,7 +64,8 @@ class TimeAxis:
         """The last tick up to a time if ``upper``, else the first from it. A date spans its whole day."""
         time = as_time(value, numeric=self.numeric)
         if self.numeric and time is not None and not isinstance(time, date):
-            exact = Fraction(str(time)) * 10**self.digits
+            exact = time if isinstance(time, int) else Fraction(str(time))
+            exact *= 10**self.digits if self.digits >= 0 else Fraction(1, 10**-self.digits)
             tick = round(exact) if self.floats else math.floor(exact) if upper else math.ceil(exact)
             return max(-MAX_TICK, min(MAX_TICK, tick))
         if self.numeric:

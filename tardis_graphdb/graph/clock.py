@@ -109,12 +109,14 @@ class Clock:
             return ticks
         return (to_wall(ticks, self.axis.timezone) if self._by_calendar else ticks) // self.resolution
 
+    def ticks(self, steps: np.ndarray) -> np.ndarray:
+        """The first tick of each step."""
+        ticks = np.asarray(steps, np.int64) * self.resolution
+        return to_instants(ticks, self.axis.timezone, quiet=True) if self._by_calendar else ticks
+
     def values(self, steps: np.ndarray) -> list[Any]:
         """The start of each step, in the data's own type."""
-        ticks = np.asarray(steps, np.int64) * self.resolution
-        return self.axis.values(
-            to_instants(ticks, self.axis.timezone, quiet=True) if self._by_calendar else ticks
-        )
+        return self.axis.values(self.ticks(steps))
 
     def duration(self, value: Any, name: str) -> int:
         """A duration in steps."""

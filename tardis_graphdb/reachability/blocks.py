@@ -14,6 +14,7 @@ WORDS = 8
 """A slot is one cache line, and one instruction wide with AVX-512."""
 BITS = 64 * WORDS
 
+_AHEAD = 32  # operations whose slots are on their way from memory
 _SLOT = ir.VectorType(ir.IntType(64), WORDS)
 
 
@@ -45,6 +46,23 @@ def _or(typing: Any, bits: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
 
 
 @intrinsic
+def _fetch(typing: Any, bits: Any, slot: Any) -> Any:
+    """Start to bring a slot into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address, number = _slot(context, builder, signature, arguments, 1), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+        for_writing, keep_close, data = number(1), number(3), number(1)
+        builder.call(
+            builder.module.declare_intrinsic("llvm.prefetch.p0", (), kind),
+            [address, for_writing, keep_close, data],
+        )
+        return context.get_dummy_value()
+
+    return types.void(bits, slot), generate
+
+
+@intrinsic
 def _ones(typing: Any, bits: Any, slot: Any) -> Any:
     """How many bits of a slot are set."""
 
@@ -64,6 +82,9 @@ def _ones(typing: Any, bits: Any, slot: Any) -> Any:
 @kernel
 def _run(operations: np.ndarray, bits: np.ndarray, counted: np.ndarray, totals: np.ndarray) -> None:
     for i in range(len(operations)):
+        if i + _AHEAD < len(operations):
+            _fetch(bits, operations[i + _AHEAD, 2])  # type: ignore
+            _fetch(bits, operations[i + _AHEAD, 3])  # type: ignore
         _or(bits, operations[i, 0], operations[i, 1], operations[i, 2], operations[i, 3])  # type: ignore
     for i in range(len(counted)):
         totals[i] += _ones(bits, counted[i])  # type: ignore

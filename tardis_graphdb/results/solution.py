@@ -181,9 +181,8 @@ class Solution(Result):
                 f"{counted(lonely, 'member has', 'members have')} no contact in the window; "
                 "--active-only leaves such nodes out."
             )
-        contacts = counted(
-            self.contacts, "distinct contact" if self._problem.graph.places is None else "distinct visit"
-        )
+        row = "contact" if self._problem.graph.places is None else "visit"
+        contacts = counted(self.contacts, f"distinct {row}")
         lines.append(f"From {counted(self.nodes, 'node')} and {contacts}; method: {self.method}.")
         return "\n".join(lines)
 

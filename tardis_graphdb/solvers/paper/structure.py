@@ -58,13 +58,17 @@ def surplus_edges(timeline: Timeline, component: np.ndarray, size: np.ndarray) -
     roots = np.flatnonzero(size > 1)
     surplus, undecided = np.zeros(timeline.n, np.int64), np.ones(timeline.n, bool)
     keys, waiting = [np.empty(0, np.int64)], 0
-    for rows in blocks(timeline):
+    enough = 9 * timeline.n // 8  # rows that pay for a pass over the nodes
+    sample = slice(
+        0, 0 if len(timeline) < 2 * _BLOCK else None, max(1, len(timeline) // max(enough + 1, _BLOCK))
+    )
+    for rows in [sample, *blocks(timeline)]:  # a sample across all times finds the cycles of most components
         source, target = timeline.source[rows], timeline.target[rows]
         if not (keep := undecided.take(source)).all():
             source, target = source[keep], target[keep]
         keys.append(pair_keys(source, target))
         waiting += len(source)
-        if waiting > 9 * timeline.n // 8 or rows.stop >= len(timeline):  # enough to pay for a pass over nodes
+        if waiting > enough or (rows is not sample and rows.stop >= len(timeline)):
             pairs = distinct(np.concatenate(keys))
             owner = component[pairs >> 32]
             surplus[roots] = np.bincount(owner, minlength=timeline.n)[roots] - size[roots] + 1
