@@ -59,7 +59,7 @@ def _raphtory(arcs: np.ndarray) -> Count:
 
     def count(source: int) -> int:
         found = raphtory.algorithms.temporally_reachable_nodes(graph, 10**6, 0, [source])
-        return sum(1 for history in found.values() if history)
+        return sum(1 for history in found.values() if history["reachable_nodes"])
 
     return count
 

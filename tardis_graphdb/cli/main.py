@@ -1,5 +1,7 @@
 """The ``tardis`` command: find the subcommand, and turn errors into a line and an exit status."""
 
+import atexit
+import gc
 import os
 import signal
 import socket
@@ -105,6 +107,9 @@ def _watch_for_ctrl_c() -> None:
 
 
 def main() -> None:
+    # Importing numba and polars makes many objects and no garbage: collecting would be a fifth of a small solve.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     _watch_for_ctrl_c()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

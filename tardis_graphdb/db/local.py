@@ -72,6 +72,7 @@ class LocalServer:
         self.env_file = self.home / "neo4j.env"
         self.log = self.folder / "logs" / "console.log"
         self._state_file = self.folder / "server.json"
+        self._data, self._replaced = self.folder / "data", self.folder / "replaced"
         self._heap = heap or os.environ.get("TARDIS_NEO4J_HEAP")
 
     def status(self) -> dict[str, object]:
@@ -148,6 +149,20 @@ class LocalServer:
             _ends(process)
         return process is not None
 
+    def adopt(self, new: Path) -> bool:
+        """Restart with the user database of the data folder ``new``, unless another command starts it first."""
+        note("Restarting the local Neo4j with the imported data.")
+        self.stop()
+        with self._lock():
+            if stopped := self.process() is None:
+                shutil.copytree(self._data, new, ignore=shutil.ignore_patterns("neo4j"), dirs_exist_ok=True)
+                # The old store is kept, in case something was written to it as the server stopped.
+                shutil.rmtree(self._replaced, ignore_errors=True)
+                self._data.rename(self._replaced)
+                new.rename(self._data)
+        self.start()
+        return stopped
+
     @property
     def _home_argument(self) -> str:
         return f"--home-dir={self.folder}"
@@ -194,7 +209,9 @@ class LocalServer:
             raise DatabaseError(
                 f"The disk that holds {self.home} is full. Free some space, or set TARDIS_HOME to another disk."
             )
-        if state is None and (self.folder / "data" / "databases" / "system").exists():
+        if self._replaced.exists() and not self._data.exists():  # a crash between the two moves of adopt()
+            self._replaced.rename(self._data)
+        if state is None and (self._data / "databases" / "system").exists():
             raise self._lost_password()
         self.kill()  # a process whose folder was deleted under it
         java = _java(jars.fetch(version))

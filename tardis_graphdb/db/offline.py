@@ -18,7 +18,7 @@ from filelock import FileLock
 from neo4j import GraphDatabase
 
 from ..errors import DatabaseError
-from ..progress import note, task
+from ..progress import task
 from . import jars
 from .connection import Connection
 from .load_contacts import ContactPlan
@@ -59,7 +59,7 @@ def fill(connection: Connection, nodes: list[NodePlan], contacts: ContactPlan, r
         try:
             with task("Building the database"):
                 _build(server, home, tables)
-            filled = _is_empty(connection) and _swap(server, home / "data")
+            filled = _is_empty(connection) and server.adopt(home / "data")
         finally:
             shutil.rmtree(home, ignore_errors=True)
     # The new store counts its transactions afresh, so a bookmark in the old one would be waited for in vain.
@@ -141,9 +141,9 @@ def admin(server: LocalServer, home: Path, *arguments: str) -> None:
     )
     if done.returncode:
         lines = done.stderr.decode(errors="replace").splitlines()
-        said = [line for line in lines if line.strip() and not line.startswith(("\t", "WARNING"))]
+        said = [line for line in lines if line.strip("- ") and not line.startswith(("\t", "WARNING"))]
         raise DatabaseError(
-            f"Neo4j's offline tool failed, and nothing was changed: {(said or ['it gave no reason'])[-1][:300]}. "
+            f"Neo4j's offline tool failed, and nothing was changed: {' '.join(said[-2:])[:300] or 'it gave no reason'}. "
             f"Check that there is space on the disk that holds {server.home}."
         )
 
@@ -152,22 +152,6 @@ def _build(server: LocalServer, home: Path, tables: list[tuple[str, str, pl.Data
     home.mkdir()
     for i, (_, _, table) in enumerate(tables):
         table.write_csv(home / f"{i}.csv", quote_style="non_numeric")
-    tables_given = [f"--{kind}={name}={i}.csv" for i, (kind, name, _) in enumerate(tables)]
+    tables_given = [f"--{kind}={name}=./{i}.csv" for i, (kind, name, _) in enumerate(tables)]
     options = ["--id-type=integer", "--bad-tolerance=0", "--normalize-types=false"]
     admin(server, home, "database", "import", "full", *options, *tables_given, "--", "neo4j")
-
-
-def _swap(server: LocalServer, new: Path) -> bool:
-    """Restart the server with the database in the folder ``new``, unless another command starts it first."""
-    note("Restarting the local Neo4j with the imported data.")
-    data = server.folder / "data"
-    server.stop()
-    with server._lock():
-        if stopped := server.process() is None:
-            shutil.copytree(data, new, ignore=shutil.ignore_patterns("neo4j"), dirs_exist_ok=True)
-            # The empty store is kept, in case something was written to it as the server stopped.
-            shutil.rmtree(server.folder / "replaced", ignore_errors=True)
-            data.rename(server.folder / "replaced")
-            new.rename(data)
-    server.start()
-    return stopped

@@ -22,21 +22,27 @@ def distinct_points(
     keys, times = np.empty(m, np.int64), _NOTHING if packed else start - first
     given = np.ascontiguousarray(source, np.int32), np.ascontiguousarray(target, np.int32)
     _pack(*given, np.ascontiguousarray(start) if packed else _NOTHING, first, width, directed, keys)
-    keys, times = _sorted(keys, times, 2 * width + time_bits * packed)
     if not packed:
-        times, keys = _sorted(times, keys, time_bits)
+        keys, times = _sorted(keys, times, 0, 2 * width)
+        times, keys = _sorted(times, keys, 0, time_bits)
+    else:
+        # Rows often come in time order, and otherwise their leading bits nearly always put them in place.
+        bits = time_bits + 2 * width
+        for lowest in (max(bits - _DIGIT * (m.bit_length() // _DIGIT + 1), 0), 0):
+            if not _settle(keys):
+                keys, _ = _sorted(keys, times, lowest, bits)
     (source, target), active = np.empty((2, m), np.int32), np.zeros(n, bool)
     kept, distinct = _unpack(keys, times, first, width, source, target, active)
     return source[:kept], target[:kept], keys[:kept], distinct, active
 
 
-def _sorted(keys: np.ndarray, carried: np.ndarray, bits: int) -> tuple[np.ndarray, np.ndarray]:
-    """A stable radix sort of keys of ``bits`` bits. ``carried`` is empty, or moves with them."""
-    passes = -(-bits // _DIGIT)
+def _sorted(keys: np.ndarray, carried: np.ndarray, lowest: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
+    """A stable radix sort by the bits ``lowest..bits-1``. ``carried`` is empty, or moves with the keys."""
+    passes = -((lowest - bits) // _DIGIT)
     spare = np.empty_like(keys), np.empty_like(carried)
     for index in range(passes):
-        digit = -(-bits // passes)
-        _distribute(keys, carried, index * digit, np.zeros(1 << digit, np.int64), *spare)
+        digit = -((lowest - bits) // passes)
+        _distribute(keys, carried, lowest + index * digit, np.zeros(1 << digit, np.int64), *spare)
         (keys, carried), spare = spare, (keys, carried)
     return keys, carried
 
@@ -56,6 +62,22 @@ def _pack(
         keys[i] = u << width | v if directed or u < v else v << width | u
     for i in range(len(start)):
         keys[i] |= start[i] - first << 2 * width
+
+
+@kernel
+def _settle(keys: np.ndarray) -> bool:
+    """An insertion sort that gives up, and returns False, as soon as the keys prove far from sorted."""
+    moves = 0
+    for i in range(1, len(keys)):
+        key, at = keys[i], i
+        while at > 0 and keys[at - 1] > key:
+            keys[at] = keys[at - 1]
+            at -= 1
+        keys[at] = key
+        moves += i - at
+        if moves > 16 * i + 10_000:
+            return False
+    return True
 
 
 @kernel

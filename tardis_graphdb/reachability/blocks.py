@@ -14,7 +14,7 @@ WORDS = 8
 """A slot is one cache line, and one instruction wide with AVX-512."""
 BITS = 64 * WORDS
 
-_AHEAD = 32  # operations whose slots are on their way from memory
+_AHEAD = 64  # operations whose slots are on their way from memory
 _SLOT = ir.VectorType(ir.IntType(64), WORDS)
 
 
