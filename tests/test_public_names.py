@@ -23,7 +23,7 @@ def python_names(prefix, thing):
             internal = thing is tg.TemporalGraph and name in fields and name not in ("ids", "directed")
             if not name.startswith("_") and not internal:
                 yield from python_names(f"{prefix}.{name}", getattr(thing, name, None))
-    elif inspect.isroutine(thing):
+    elif inspect.isfunction(thing) or inspect.ismethod(thing):
         for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
             if parameter.kind is parameter.KEYWORD_ONLY:
                 yield f"{prefix}({parameter.name}=)"

@@ -14,7 +14,7 @@ from ..solvers.question import targets_needed
 def answer_reach(problem: Problem) -> Reach | ReachSizes:
     analysis = problem.analysis
     if analysis.from_ is None and analysis.to is None:
-        return ReachSizes.of(problem)
+        return ReachSizes._of(problem)
     if analysis.from_ is not None and analysis.to is not None:
         raise InputError("Give --from or --to, not both. For a chain between two nodes, use `tardis path`.")
     backward = analysis.to is not None

@@ -1,6 +1,5 @@
 """Everything that is printed. Answers go to standard output; notes, progress and errors to standard error."""
 
-import json
 import logging
 import sys
 import warnings
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import progress
 from ..errors import TardisWarning
-from ..results.base import inert, shown
+from ..results.base import inert, json_text, shown
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -27,10 +26,7 @@ def say(text: str = "", *, error: bool = False) -> None:
 
 
 def print_json(value: Any) -> None:
-    """Print one JSON value, with times in ISO form."""
-    print(
-        json.dumps(value, default=lambda item: item.isoformat() if hasattr(item, "isoformat") else str(item))
-    )
+    print(json_text(value))
 
 
 def print_table(columns: Mapping[str, Sequence[Any]], most: int | None = ROWS) -> None:

@@ -142,8 +142,9 @@ def admin(server: LocalServer, home: Path, *arguments: str) -> None:
     if done.returncode:
         lines = done.stderr.decode(errors="replace").splitlines()
         said = [line for line in lines if line.strip("- ") and not line.startswith(("\t", "WARNING"))]
+        reason = " ".join(said[-2:])[:300] or "it gave no reason"
         raise DatabaseError(
-            f"Neo4j's offline tool failed, and nothing was changed: {' '.join(said[-2:])[:300] or 'it gave no reason'}. "
+            f"Neo4j's offline tool failed, and nothing was changed: {reason}. "
             f"Check that there is space on the disk that holds {server.home}."
         )
 

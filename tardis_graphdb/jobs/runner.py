@@ -4,7 +4,6 @@ An optimiser can hold Python's lock for minutes, and can be killed for the memor
 it, the worker can always renew its lease, stop a job at once, and outlive one that crashes.
 """
 
-import json
 import multiprocessing
 import os
 import signal
@@ -22,10 +21,10 @@ from ..db.connection import Unreachable
 from ..db.job_leases import Lease, LeaseLost
 from ..errors import TardisError, TardisWarning
 from ..progress import warn
+from ..results.base import Result, json_text
 
 if TYPE_CHECKING:
     from ..db.database import Database
-    from ..results.base import Result
 
 LONGEST_ANSWER = 4_000_000
 """The most characters of JSON that a job's node keeps."""
@@ -134,11 +133,9 @@ def run(database: "Database", analysis: Analysis, lease: Lease) -> str:
     return result.summary()
 
 
-def _kept(result: "Result") -> dict[str, str | None]:
+def _kept(result: Result) -> dict[str, str | None]:
     """What the job's node holds of the result."""
-    text = json.dumps(
-        result.to_json(), default=lambda item: item.isoformat() if hasattr(item, "isoformat") else str(item)
-    )
+    text = json_text(result.to_json())
     fits = len(text) <= LONGEST_ANSWER
     if not fits:
         warn(

@@ -1,5 +1,6 @@
 """What every result can do."""
 
+import json
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -70,6 +71,13 @@ def _series(name: str, cells: list[Any]) -> "pl.Series":
 def records(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     """A table by row."""
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def json_text(value: Any) -> str:
+    """A JSON value as text, with times in ISO form."""
+    return json.dumps(
+        value, default=lambda item: item.isoformat() if hasattr(item, "isoformat") else str(item)
+    )
 
 
 def inert(text: str) -> str:

@@ -69,7 +69,7 @@ class ReachSizes(_ByNode[int]):
     _reach: np.ndarray
 
     @classmethod
-    def of(cls, problem: Problem) -> "ReachSizes":
+    def _of(cls, problem: Problem) -> "ReachSizes":
         return cls(problem, _count(problem, problem.course.reversed(), problem.targets))
 
     @cached_property

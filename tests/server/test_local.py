@@ -106,6 +106,9 @@ def test_after_a_kill_the_next_command_starts_it_with_its_data(tardis, server, c
         ):
             connection.rows(COUNT)
     assert not tardis("db", "status", "--json")["running"]
+    (server.folder / "data").rename(
+        server.folder / "replaced"
+    )  # as if an offline import had died in mid-swap
     with socket.create_server(("127.0.0.1", port)), caplog.at_level("INFO"), open_connection() as connection:
         assert connection.rows(COUNT) == [{"n": 1}]
         assert urlsplit(connection.address).port != port
