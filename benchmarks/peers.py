@@ -17,7 +17,7 @@ import tardis_graphdb as tg
 from .datasets import load
 from .measure import afresh, header, isolated, median_seconds, row
 
-_SAMPLE, _SECONDS = 200, 15
+_SAMPLE, _SECONDS = 200, 4
 
 Count = Callable[[int], int]
 

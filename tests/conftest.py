@@ -18,6 +18,8 @@ def _no_server_of_the_users(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
+        # Short-lived servers start and run sooner without Java's optimising compiler.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
         patch.setenv("TARDIS_HOME", str(tmp_path_factory.mktemp("home")))
         yield
 

@@ -297,7 +297,8 @@ class LocalServer:
 
 def _java(lib: Path) -> list[str]:
     opens = [f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES]
-    return [str(jars.java()), *opens, "-cp", str(lib / "*")]
+    # A server that is out of heap keeps its connections open and answers nothing; one that exits is restarted.
+    return [str(jars.java()), "-XX:+ExitOnOutOfMemoryError", *opens, "-cp", str(lib / "*")]
 
 
 def _heap_options(heap: str | None) -> list[str]:

@@ -6,6 +6,8 @@ batches, under a run that says it is incomplete and owns both the old names and 
 
 import hashlib
 import json
+import math
+import re
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
@@ -30,6 +32,7 @@ from .values import uniform
 Finish = Callable[[Tx, str], Any]
 
 _TRIES = 5
+_BYTES_A_CHANGE = 1_000
 
 
 class _Update:
@@ -168,6 +171,18 @@ class _Clear(_Update):
             prune(tx, one["label"], one["part"], 0)
 
 
+def _most_changes(connection: Connection) -> float:
+    """How many changes surely fit in one transaction, as far as the server tells.
+
+    Its own count of a transaction's memory is too low: left to that, it can run out of heap and hang.
+    """
+    with suppress(Neo4jFailure):
+        for row in connection.rows("SHOW SETTINGS 'dbms.memory.transaction.total.max' YIELD value"):
+            if size := re.fullmatch(r"([0-9.,]+)([KMGT])iB", row["value"] or ""):
+                return float(size[1].replace(",", ".")) * 1024 ** " KMGT".index(size[2]) / _BYTES_A_CHANGE
+    return math.inf
+
+
 def _commit(connection: Connection, start: Callable[[Tx], Any], guard: Guard | None, doing: str) -> Any:
     """Carry out the update that ``start`` plans, and return it."""
 
@@ -187,9 +202,14 @@ def _commit(connection: Connection, start: Callable[[Tx], Any], guard: Guard | N
                     raise
         return connection.write(transaction)
 
+    most = _most_changes(connection)
+
     def whole(tx: Tx) -> _Update:
         update: _Update = start(tx)
-        update.changed = sum(batch(tx) for batch in update.changes.batches)
+        for batch in update.changes.batches:
+            if update.changed > most:
+                raise OutOfMemory("This is too large for one transaction.", "")
+            update.changed += batch(tx)
         update.finish(tx)
         return update
 

@@ -114,13 +114,16 @@ def test_no_query_scans_what_an_index_could_find(db, neo4j, tardis):
     db.query("UNWIND range(1, 2000) AS i CREATE (:TardisJob {id: 'j' + i, state: 'done'})")
     tardis("worker", "--once")
     db.query("CALL db.awaitIndexes()")
+    db.query("CALL db.prepareForReplanning()")  # plans and statistics may stem from earlier, tiny graphs
     for query in library.shipped().values():
         values = VALUES | {"id": "p0" if query.name == "reach_set" else "p7"}
         text, values = library.prepared(neo4j, query, {name: values[name] for name in query.parameters})
         with neo4j.session() as session:
             plan = list(operators(session.run("PROFILE " + text, values).consume().profile))
         assert not [step for step in plan if step[0] == "AllNodesScan" or "RelationshipTypeScan" in step[0]]
-        assert sum(step[2] for step in plan) < 1_500, (query.name, plan)
+        assert sum(step[2] for step in plan) < 1_500, (
+            f"{query.name}: {[step for step in plan if step[2] > 100]}"
+        )
 
 
 def test_the_command_lists_shows_and_prints(ward, tardis, tmp_path):

@@ -48,7 +48,7 @@ def test_neo4js_own_contact_tracing_example_is_used_as_it_is(data, private_serve
     server = private_server()
     shutil.copy(data / "contact-tracing-50.dump", tmp_path / "neo4j.dump")
     offline.admin(server, tmp_path, "database", "load", f"--from-path={tmp_path}", "neo4j")
-    assert offline._swap(server, tmp_path / "data")
+    assert server.adopt(tmp_path / "data")
     model = ["--env-file", server.env_file, "--visits", "--relationship", "VISITS"]
     model += ["--time-property", "starttime", "--end-property", "endtime"]
     with tg.connect(env_file=server.env_file) as db:
