@@ -98,6 +98,8 @@ def main() -> None:
         (ours, sizes), peak = isolated(_ours, name)
         row(name, "tardis-graphdb", ours, "", peak, "")
         for peer in PEERS:
+            if (name, peer) == ("1M", "Raphtory"):  # it does not finish in minutes
+                continue
             try:
                 (theirs, sampled), peak = isolated(_theirs, name, peer)
             except ImportError:
