@@ -84,7 +84,7 @@ def _run(operations: np.ndarray, bits: np.ndarray, counted: np.ndarray, totals: 
     for i in range(len(operations)):
         if i + _AHEAD < len(operations):
             _fetch(bits, operations[i + _AHEAD, 2])  # type: ignore
-            _fetch(bits, operations[i + _AHEAD, 3])  # type: ignore
+            _fetch(bits, operations[i + _AHEAD, 3])
         _or(bits, operations[i, 0], operations[i, 1], operations[i, 2], operations[i, 3])  # type: ignore
     for i in range(len(counted)):
         totals[i] += _ones(bits, counted[i])  # type: ignore
