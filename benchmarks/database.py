@@ -14,8 +14,8 @@ from typing import Any
 import psutil
 
 import tardis_graphdb as tg
-from tardis_graphdb.db import offline
-from tardis_graphdb.db.local import LocalServer
+from tardis_graphdb.db.load import offline
+from tardis_graphdb.db.server.local import LocalServer
 from tardis_graphdb.graph.axis import TimeAxis
 from tardis_graphdb.graph.zones import DAY
 

@@ -11,11 +11,13 @@ The names in ``__all__`` are the public interface. Submodules are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .version import __version__ as __version__
+
 if TYPE_CHECKING:
     from .api import is_tardis, path, reach, reach_sizes, solve, verify, windows
     from .db.database import Database, connect
     from .errors import DatabaseError, InputError, LimitError, TardisError, TardisWarning
-    from .files import read
+    from .files.contacts import read
     from .graph.temporal import TemporalGraph
     from .report import figures, write_report
     from .results.info import Info
@@ -25,14 +27,12 @@ if TYPE_CHECKING:
     from .results.timetable import Timetable
     from .theory import canonical_tardis, info, locally_earliest_edges, maxmin
 
-__version__ = "0.1.0"
-
 # Loaded on first use, so that `tardis --help` does not wait for numpy and numba.
 _MODULES = {
     "api": ["is_tardis", "path", "reach", "reach_sizes", "solve", "verify", "windows"],
     "db.database": ["Database", "connect"],
     "errors": ["DatabaseError", "InputError", "LimitError", "TardisError", "TardisWarning"],
-    "files": ["read"],
+    "files.contacts": ["read"],
     "graph.temporal": ["TemporalGraph"],
     "report": ["figures", "write_report"],
     "results.info": ["Info"],

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from .analysis import Analysis
 from .answers import answer
 from .errors import InputError
 from .graph.temporal import TemporalGraph
+from .options.analysis import Analysis
 from .results.reach import Chain, Reach, ReachSizes, Verdict
 from .results.series import Series
 from .results.solution import Solution

@@ -18,9 +18,9 @@ from itertools import combinations, count, pairwise
 from numbers import Integral
 from typing import Any
 
-from . import memory
 from .errors import InputError, some
 from .graph.temporal import TemporalGraph
+from .runtime import memory
 from .theory import static_graph
 
 __all__ = [

@@ -1,6 +1,7 @@
 """One exception tree. Every message names the cause and the way out."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -27,6 +28,11 @@ class DatabaseError(TardisError):
 
 class TardisWarning(UserWarning):
     """The answer stands, but something about the input deserves a look."""
+
+
+def warn(message: str) -> None:
+    """A :class:`TardisWarning`. The command line prints it on standard error."""
+    warnings.warn(message, TardisWarning, stacklevel=3)
 
 
 def some(values: Sequence[Any], most: int = 5) -> str:

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .analysis import Analysis
-from .analysis.engine import DEFAULT_TIME_LIMIT
 from .errors import InputError, LimitError
 from .graph.problem import Problem
 from .graph.temporal import TemporalGraph
+from .options.analysis import Analysis
+from .options.engine import DEFAULT_TIME_LIMIT
 from .reachability.components import components
 from .results.info import Info
 from .results.timetable import Timetable
+from .runtime.workers import workers_for
 from .solvers.optimum import Optimiser
 from .solvers.paper import footprint, structure
 from .solvers.paper.decomposition import width_bound
@@ -22,7 +23,6 @@ from .solvers.paper.maxmin import best_timetable
 from .solvers.paper.shortcuts import choose_methods
 from .solvers.question import Question
 from .solvers.timer import Timer
-from .workers import workers_for
 
 _MOST_OVERLAPS = 5_000_000
 _WIDTH_EFFORT = 10_000_000  # about a second

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from tardis_graphdb.analysis.database import ConnectionOptions
 from tardis_graphdb.db.connection import open_connection
-from tardis_graphdb.db.local import DEFAULT_VERSION, LocalServer
+from tardis_graphdb.db.server.local import DEFAULT_VERSION, LocalServer
+from tardis_graphdb.options.database import ConnectionOptions
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import tardis_graphdb as tg
 from tardis_graphdb import constructions
-from tardis_graphdb.analysis import Analysis
 from tardis_graphdb.cli.main import tardis
+from tardis_graphdb.options.analysis import Analysis
 
 ROOT = Path(__file__).parent.parent
 RELEASED = Path(__file__).with_name("public_names.txt")

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..analysis import Analysis
 from ..graph.problem import Problem
 from ..graph.temporal import TemporalGraph
-from ..results.base import Result
+from ..options.analysis import Analysis
+from ..questions.result import Result
 from .reach import answer_path, answer_reach, answer_verify
 from .solve import answer_solve
 from .windows import answer_windows

@@ -4,10 +4,10 @@ import numpy as np
 
 from ..errors import InputError, some
 from ..graph.problem import Problem, among
+from ..questions.spread import Spread
 from ..reachability.hops import fewest_hops
 from ..reachability.sweep import reached
 from ..results.reach import Chain, Reach, ReachSizes, Verdict
-from ..results.spread import Spread
 from ..solvers.question import targets_needed
 
 

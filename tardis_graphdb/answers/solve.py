@@ -8,11 +8,12 @@ import numpy as np
 
 from ..errors import InputError, TardisError
 from ..graph.problem import Problem
-from ..progress import task
 from ..reachability.components import components
+from ..reachability.sets import Sets
 from ..reachability.sweep import reached
 from ..results.solution import Role, Solution
-from ..sets import Sets
+from ..runtime.progress import task
+from ..runtime.workers import workers_for
 from ..solvers.cover import disjoint_rows
 from ..solvers.optimum import Answer, Optimiser
 from ..solvers.paper.shortcuts import shortcuts
@@ -20,7 +21,6 @@ from ..solvers.question import Question
 from ..solvers.roles import roles
 from ..solvers.rows import Rows
 from ..solvers.timer import Timer
-from ..workers import workers_for
 
 
 def answer_solve(problem: Problem, previous: Iterable[Any] = (), timer: Timer | None = None) -> Solution:

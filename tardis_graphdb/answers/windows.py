@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import Analysis
 from ..errors import InputError, LimitError, UnreachableError
 from ..graph.axis import FOREVER
 from ..graph.clock import Clock
 from ..graph.problem import Problem, in_timezone, latest_tick
 from ..graph.temporal import TemporalGraph
 from ..graph.zones import DAY, to_instants, to_wall
-from ..progress import task
+from ..options.analysis import Analysis
 from ..results.series import Series, Window
+from ..runtime.progress import task
+from ..runtime.workers import workers_for
 from ..solvers.timer import Timer
-from ..workers import workers_for
 from .solve import answer_solve
 
 MOST_WINDOWS = 10_000

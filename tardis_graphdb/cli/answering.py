@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from ..analysis import Analysis
-from ..analysis.database import ConnectionOptions, ModelOptions
-from ..analysis.files import FileOptions
-from ..analysis.option import flag
 from ..errors import InputError
-from ..progress import note
-from ..results.base import Result
+from ..options.analysis import Analysis
+from ..options.database import ConnectionOptions, ModelOptions
+from ..options.files import FileOptions
+from ..options.option import flag
+from ..questions.result import Result
+from ..runtime.progress import note
 from . import terminal
 from .declare import take_connection
 
@@ -42,7 +42,7 @@ def contacts(
         )
     if stray := [name for name in ModelOptions.options() if name in given]:
         raise InputError(f"{flag(stray[0])} is for reading Neo4j, but a FILE was given. Leave one out.")
-    from ..files import read_graph
+    from ..files.contacts import read_graph
 
     yield read_graph(file, analysis, all_columns=all_columns), None
 
@@ -63,7 +63,7 @@ def answer(command: str, file: str | None, as_json: bool, output: str | None, **
 
 def show(result: Result, as_json: bool, output: str | None) -> None:
     if output is not None:
-        from ..files import save_table
+        from ..files.saving import save_table
 
         save_table(result.to_table(), output)
         note(f"Saved the table to {output}.")

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from ..analysis.database import ConnectionOptions, ModelOptions
-from ..analysis.engine import ContactOptions, RuleOptions
-from ..analysis.files import FileOptions
-from ..analysis.option import Group, flag
+from ..options.database import ConnectionOptions, ModelOptions
+from ..options.engine import ContactOptions, RuleOptions
+from ..options.files import FileOptions
+from ..options.option import Group, flag
 
 Decorator = Callable[[Callable[..., Any]], Any]
 

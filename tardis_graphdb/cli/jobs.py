@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..analysis import COMMANDS, Analysis
-from ..analysis.database import ConnectionOptions, ModelOptions, WriteOptions
-from ..analysis.engine import (
+from ..errors import InputError, counted
+from ..options.analysis import COMMANDS, Analysis
+from ..options.database import ConnectionOptions, ModelOptions, WriteOptions
+from ..options.engine import (
     CaseOptions,
     ContactOptions,
     MachineOptions,
@@ -20,15 +21,14 @@ from ..analysis.engine import (
     RuleOptions,
     SubjectOptions,
 )
-from ..analysis.files import FileOptions
-from ..analysis.jobs import WorkerOptions
-from ..errors import InputError, counted
+from ..options.files import FileOptions
+from ..options.jobs import WorkerOptions
 from . import terminal
 from .declare import command, json_option, options, take_connection
 
 if TYPE_CHECKING:
     from ..db.connection import Connection
-    from ..db.job_nodes import Job, Schedule
+    from ..db.queue.nodes import Job, Schedule
     from ..jobs.worker import Worker
 
 JOB_FAILED = 1
@@ -118,7 +118,7 @@ def add(
     **values: Any,
 ) -> None:
     """Queue a job, or with --cron store a schedule."""
-    from ..db import job_nodes
+    from ..db.queue import nodes as job_nodes
     from ..jobs import schedule
     from ..jobs.description import analysis_of, require_applicable
 
@@ -148,7 +148,7 @@ def add(
 @options(ConnectionOptions)
 def list_(everything: bool, as_json: bool, **values: Any) -> None:
     """List the schedules and the newest jobs. With --json, all jobs."""
-    from ..db import job_nodes
+    from ..db.queue import nodes as job_nodes
 
     with _connected(values) as connection:
         schedules = job_nodes.schedules(connection)
@@ -178,7 +178,7 @@ def list_(everything: bool, as_json: bool, **values: Any) -> None:
 @options(ConnectionOptions)
 def show(name: str, as_json: bool, **values: Any) -> None:
     """Show a job with its answer, or a schedule with its jobs."""
-    from ..db import job_nodes
+    from ..db.queue import nodes as job_nodes
 
     with _connected(values) as connection:
         _show(connection, job_nodes.find(connection, name), as_json)
@@ -191,7 +191,7 @@ def show(name: str, as_json: bool, **values: Any) -> None:
 @options(ConnectionOptions, MachineOptions)
 def run(name: str, as_json: bool, **values: Any) -> None:
     """Run a schedule or a job now, and wait for it. Exit 1 unless it ends done."""
-    from ..db import job_nodes
+    from ..db.queue import nodes as job_nodes
     from ..jobs import schedule
 
     with _working(values | {"once": True}) as (made, connection):
@@ -230,7 +230,7 @@ def resume(name: str, **values: Any) -> None:
 @options(ConnectionOptions)
 def cancel(name: str, **values: Any) -> None:
     """Cancel a queued or running job, or those of a schedule."""
-    from ..db import job_nodes
+    from ..db.queue import nodes as job_nodes
 
     with _connected(values) as connection:
         item = job_nodes.find(connection, name)
@@ -246,7 +246,7 @@ def cancel(name: str, **values: Any) -> None:
 @options(ConnectionOptions)
 def remove(name: str, **values: Any) -> None:
     """Delete a job, or a schedule and its jobs. Labels and runs stay."""
-    from ..db import job_nodes
+    from ..db.queue import nodes as job_nodes
 
     with _connected(values) as connection:
         item = job_nodes.find(connection, name)
@@ -262,7 +262,7 @@ for _subcommand in (add, list_, show, run, pause, resume, cancel, remove):
 
 
 def _set_paused(name: str, paused: bool, values: dict[str, Any]) -> "Schedule":
-    from ..db import job_nodes
+    from ..db.queue import nodes as job_nodes
     from ..jobs import schedule
 
     with _connected(values) as connection:
@@ -275,7 +275,7 @@ def _set_paused(name: str, paused: bool, values: dict[str, Any]) -> "Schedule":
 
 
 def _show(connection: "Connection", item: "Job | Schedule", as_json: bool) -> None:
-    from ..db import job_nodes
+    from ..db.queue import nodes as job_nodes
     from ..jobs.cron import in_words
 
     value, own_jobs = _value(item), []

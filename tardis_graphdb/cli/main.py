@@ -13,8 +13,8 @@ from typing import Any
 
 import click
 
-from .. import __version__
 from ..errors import TardisError
+from ..version import __version__
 from . import terminal
 
 BAD_INPUT, INTERRUPTED = 2, 130

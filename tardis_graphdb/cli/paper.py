@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..analysis.database import WriteOptions
-from ..analysis.engine import CaseOptions, QuestionOptions, RuleOptions, SubjectOptions
+from ..options.database import WriteOptions
+from ..options.engine import CaseOptions, QuestionOptions, RuleOptions, SubjectOptions
 from .answering import answer
 from .declare import PATHS, READING, command, file_argument, json_option, options, output_option
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from ..analysis.database import WriteOptions
-from ..analysis.engine import CaseOptions, MachineOptions, QuestionOptions, SubjectOptions
+from ..options.database import WriteOptions
+from ..options.engine import CaseOptions, MachineOptions, QuestionOptions, SubjectOptions
 from .answering import answer
 from .declare import PATHS, command, file_argument, json_option, options, output_option
 

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..analysis import Analysis
-from ..analysis.database import ConnectionOptions, WriteOptions
-from ..analysis.engine import CaseOptions, MachineOptions, QuestionOptions, SubjectOptions
-from ..analysis.option import flag
-from ..errors import InputError
-from ..progress import warn
+from ..errors import InputError, warn
+from ..options.analysis import Analysis
+from ..options.database import ConnectionOptions, WriteOptions
+from ..options.engine import CaseOptions, MachineOptions, QuestionOptions, SubjectOptions
+from ..options.option import flag
 from . import terminal
 from .answering import contacts
 from .declare import PATHS, Flag, command, file_argument, json_option, options, take_connection
@@ -91,7 +90,7 @@ def _solved(file: str | None, analysis: Analysis, connection: ConnectionOptions)
 @contextmanager
 def _stored(run: str, asked: Analysis, connection: ConnectionOptions) -> Iterator["Subject"]:
     from ..db.database import open_database
-    from ..db.digest import digest
+    from ..db.write.digest import digest
     from ..graph.problem import Problem
     from ..report.stored import restored, stored_analysis
     from ..report.subject import Subject

@@ -9,7 +9,7 @@ from . import terminal
 from .declare import json_option
 
 if TYPE_CHECKING:
-    from ..db.local import LocalServer
+    from ..db.server.local import LocalServer
 
 
 @click.group(epilog="\b\nExample:\n  tardis db start\n  tardis db status --json")
@@ -52,7 +52,7 @@ def status(as_json: bool) -> None:
 
 
 def _server() -> "LocalServer":
-    from ..db.local import LocalServer
+    from ..db.server.local import LocalServer
 
     return LocalServer()
 

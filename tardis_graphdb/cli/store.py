@@ -9,13 +9,13 @@ from typing import Any
 
 import click
 
-from ..analysis import Analysis
-from ..analysis.database import ConnectionOptions, ImportOptions, ModelOptions
-from ..analysis.engine import ContactOptions, RuleOptions
-from ..analysis.files import FileOptions
 from ..errors import InputError
-from ..progress import note
-from ..results.base import Result, records
+from ..options.analysis import Analysis
+from ..options.database import ConnectionOptions, ImportOptions, ModelOptions
+from ..options.engine import ContactOptions, RuleOptions
+from ..options.files import FileOptions
+from ..questions.result import Result, records
+from ..runtime.progress import note
 from . import terminal
 from .declare import command, json_option, options, output_option, take_connection
 
@@ -163,14 +163,14 @@ def query(
 
 def _print(result: _Records, as_csv: bool, as_json: bool, output: str | None) -> None:
     if output is not None:
-        from ..files import save_table
+        from ..files.saving import save_table
 
         save_table(result.to_table(), output)
         note(f"Saved the table to {output}.")
     if as_json:
         terminal.print_json(result.to_json())
     elif as_csv:
-        from ..files import csv_text
+        from ..files.saving import csv_text
 
         text = csv_text(result.to_table())
         if sys.stdout.isatty():

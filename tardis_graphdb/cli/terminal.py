@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from .. import progress
 from ..errors import TardisWarning
-from ..results.base import inert, json_text, shown
+from ..questions.result import inert, json_text, shown
+from ..runtime import progress
 
 if TYPE_CHECKING:
     from rich.console import Console

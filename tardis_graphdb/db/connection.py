@@ -14,8 +14,8 @@ from urllib.parse import urlsplit
 import neo4j
 from neo4j import exceptions
 
-from ..analysis.database import ConnectionOptions
 from ..errors import DatabaseError, InputError
+from ..options.database import ConnectionOptions
 
 T = TypeVar("T")
 
@@ -290,7 +290,7 @@ def _py2neo_settings(graph: Any) -> dict[str, str]:
 
 
 def _to_local(database: str | None) -> Connection:
-    from .local import LocalServer
+    from .server.local import LocalServer
 
     server = LocalServer()
     server.start()

@@ -6,24 +6,24 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from ..analysis import Analysis
-from ..analysis.database import ConnectionOptions, ImportOptions, ModelOptions, WriteOptions
-from ..analysis.engine import ContactOptions
-from ..analysis.files import FileOptions
 from ..errors import InputError, counted, suggestion
 from ..graph.selection import only_matching
 from ..graph.temporal import TemporalGraph
-from ..progress import note
-from ..results.base import Result, records
+from ..options.analysis import Analysis
+from ..options.database import ConnectionOptions, ImportOptions, ModelOptions, WriteOptions
+from ..options.engine import ContactOptions
+from ..options.files import FileOptions
+from ..questions.result import Result, records
+from ..runtime.progress import note
 from . import library, nodes, runs
 from .connection import Connection, open_connection
 from .model import Model
-from .pull import pull
+from .pull.graph import pull
 from .records import Guard, Record
 
 if TYPE_CHECKING:
-    from .load import Imported
-    from .write import Finish
+    from .load.importing import Imported
+    from .write.update import Finish
 
 _READING = {*ModelOptions.options(), *ContactOptions.options(), "directed", "skip_bad_rows", "threads"}
 _WRITING = {*WriteOptions.options(), "node_label", "id_property", "relationship"} - {"write"}
@@ -100,7 +100,7 @@ class Database:
 
     def clear(self, label: str = "TaRDiS") -> int:
         """Remove what was written under a label, with its runs, and return the number of changes."""
-        from .write import clear
+        from .write.update import clear
 
         return clear(self._connection, WriteOptions(label=label).label or "")
 
@@ -111,7 +111,7 @@ class Database:
     def _load(
         self, graph: TemporalGraph, name: str, analysis: Analysis, options: ImportOptions
     ) -> "Imported":
-        from .load import load
+        from .load.importing import load
 
         if options.place_label is not None and graph.places is None:
             raise InputError("--place-label only applies with --visits.")
@@ -130,8 +130,8 @@ class Database:
         self, result: Any, analysis: Analysis, *, guard: Guard | None = None, on_run: "Finish | None" = None
     ) -> str:
         """Write under the analysis's label. See :func:`tardis_graphdb.db.write.write` for the callbacks."""
-        from .marking import marks_of
-        from .write import write
+        from .write.marking import marks_of
+        from .write.update import write
 
         return write(self._connection, marks_of(result, analysis), analysis.history, guard, on_run)
 
@@ -164,7 +164,7 @@ def read_for_import(data: Any, analysis: Analysis) -> tuple[TemporalGraph, str]:
     """The graph to import, and what to call it. A file's folder stays out of the database."""
     if isinstance(data, TemporalGraph):
         return data, "a graph"
-    from ..files import read_graph
+    from ..files.contacts import read_graph
 
     name = Path(data).name if isinstance(data, str | os.PathLike) else "a table"
     return read_graph(data, analysis, all_columns=True), name

@@ -13,9 +13,9 @@ from typing import Any
 
 from neo4j import graph, time
 
-from ..analysis import Analysis
-from ..errors import InputError, some, suggestion
-from ..progress import note, warn
+from ..errors import InputError, some, suggestion, warn
+from ..options.analysis import Analysis
+from ..runtime.progress import note
 from .connection import Connection
 from .model import Model
 from .names import IMPORTED, literal, readable

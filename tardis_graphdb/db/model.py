@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ..analysis import Analysis
+from ..options.analysis import Analysis
 from .names import quoted, readable
 
 

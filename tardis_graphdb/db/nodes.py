@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.conditions import is_blank
-from ..errors import InputError, counted
-from ..progress import warn
+from ..errors import InputError, counted, warn
+from ..options.conditions import is_blank
 from .model import Model
 from .names import IMPORTED, absent, quoted
 from .pages import Tx, keys_of, locate, node_columns, run, value

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..workers import Workers
+from ..runtime.workers import Workers
 from .times import native
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.conditions import is_blank
 from ..errors import InputError
 from ..graph.axis import FOREVER, TimeAxis, as_time, encode_numbers, encode_times
 from ..graph.zones import to_instants, to_wall, zone
+from ..options.conditions import is_blank
 
 
 @dataclass(frozen=True)

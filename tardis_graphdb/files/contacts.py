@@ -5,24 +5,24 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .. import memory
-from ..analysis import Analysis
-from ..analysis.files import FileOptions
-from ..errors import InputError, LimitError, counted
+from ..errors import InputError, LimitError, counted, warn
 from ..graph.axis import TimeAxis
 from ..graph.rows import report_bad_rows
 from ..graph.selection import only_matching
 from ..graph.temporal import TemporalGraph
 from ..graph.zones import zone
-from ..progress import note, task, warn
-from .frames import is_frame
-from .ids import Ids, id_cells
+from ..options.analysis import Analysis
+from ..options.files import FileOptions
+from ..runtime import memory
+from ..runtime.progress import note, task
+from .columns.ids import Ids, id_cells
+from .columns.properties import Property, kept_columns
+from .formats.frames import is_frame
+from .formats.opening import open_table
 from .nodes import read_nodes
-from .opening import open_table
-from .properties import Property, kept_columns
 from .roles import find_roles
 from .table import Batch, Request, Table
-from .ticks import ContactTimes, time_cells
+from .times.ticks import ContactTimes, time_cells
 
 _READING_OPTIONS = {*FileOptions.options(), "directed", "visits", "where", "timezone", "deadline", "earliest"}
 _BYTES_A_ROW, _BYTES_AN_END, _BYTES_A_PROPERTY, _BYTES_AN_ID = 32, 40, 12, 120

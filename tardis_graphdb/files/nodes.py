@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..analysis import Analysis
-from ..errors import InputError, counted, some
+from ..errors import InputError, counted, some, warn
 from ..graph.rows import report_bad_rows
-from ..progress import note, task, warn
-from .ids import Ids, id_cells
-from .opening import open_table
-from .properties import Property, kept_columns, objects, spread
+from ..options.analysis import Analysis
+from ..runtime.progress import note, task
+from .columns.ids import Ids, id_cells
+from .columns.properties import Property, kept_columns, objects, spread
+from .formats.opening import open_table
 from .roles import find_id
 from .table import Request, Table
-from .times import TimeReader, compact_dates, present
+from .times.column import TimeReader, compact_dates, present
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,8 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from ..analysis import Analysis
-from ..errors import InputError, some
-from ..progress import warn
+from ..errors import InputError, some, warn
+from ..options.analysis import Analysis
 from .table import Table, bare
 
 _NUMBERED = ("id", "node", "person", "individual", "animal", "participant", "user")

@@ -11,8 +11,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..analysis.conditions import as_number
 from ..errors import InputError
+from ..options.conditions import as_number
 from .zones import DAY, EPOCH, MICROSECOND, to_instants, to_wall, zone
 
 TimeKind = Literal["integer", "decimal", "date", "datetime"]

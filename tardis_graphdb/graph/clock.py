@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import Analysis
-from ..analysis.conditions import as_number
 from ..errors import InputError
+from ..options.analysis import Analysis
+from ..options.conditions import as_number
 from .axis import FOREVER, MAX_TICK, TimeAxis, as_time
 from .zones import DAY, MICROSECOND, to_instants, to_wall
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis.conditions import is_blank
 from ..errors import InputError, counted, some, suggestion
+from ..options.conditions import is_blank
 from .axis import FOREVER
 from .temporal import Column, TemporalGraph
 

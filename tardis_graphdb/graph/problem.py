@@ -6,11 +6,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .. import memory
-from ..analysis import Analysis
-from ..analysis.engine import Nodes, PerNode
-from ..errors import InputError, counted, some
-from ..progress import warn
+from ..errors import InputError, counted, some, warn
+from ..options.analysis import Analysis
+from ..options.engine import Nodes, PerNode
+from ..runtime import memory
 from . import timeline as timelines
 from .axis import FOREVER
 from .clock import Clock

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..errors import InputError, counted, some
-from ..progress import warn
+from ..errors import InputError, counted, some, warn
 
 
 def report_bad_rows(count: int, first: Sequence[int], *, skip: bool, unit: str = "line") -> None:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.conditions import Condition, Label, is_blank, parse_selector
-from ..analysis.engine import Nodes, PerNode
 from ..errors import InputError, some, suggestion
+from ..options.conditions import Condition, Label, is_blank, parse_selector
+from ..options.engine import Nodes, PerNode
 from .temporal import Column, TemporalGraph
 
 

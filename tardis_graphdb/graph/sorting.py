@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import kernel
+from ..runtime.compiled import kernel
 
 _DIGIT = 11  # bits sorted in one pass: the counters and their write positions fit in the cache
 _NOTHING = np.empty(0, np.int64)

@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..analysis.conditions import is_blank
 from ..errors import InputError, counted
+from ..options.conditions import is_blank
 from .axis import FOREVER, TimeAxis, encode_times
 from .rows import report_bad_rows
 

@@ -6,8 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 
-from ..errors import InputError, counted, suggestion
-from ..progress import warn
+from ..errors import InputError, counted, suggestion, warn
 
 DAY = 86_400_000_000
 MICROSECOND = timedelta(microseconds=1)

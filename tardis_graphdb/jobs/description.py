@@ -6,10 +6,10 @@ from dataclasses import replace
 from hashlib import sha256
 from typing import Any
 
-from ..analysis import Analysis
-from ..analysis.database import ConnectionOptions
-from ..db.job_nodes import Job
+from ..db.queue.nodes import Job
 from ..errors import InputError
+from ..options.analysis import Analysis
+from ..options.database import ConnectionOptions
 
 Accepted = Mapping[str, Collection[str]]
 """The options that each command takes."""

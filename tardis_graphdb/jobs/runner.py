@@ -15,13 +15,12 @@ from multiprocessing.connection import Connection as Pipe
 from multiprocessing.process import BaseProcess
 from typing import TYPE_CHECKING, Any, Literal
 
-from ..analysis import Analysis
-from ..analysis.database import ConnectionOptions
 from ..db.connection import Unreachable
-from ..db.job_leases import Lease, LeaseLost
-from ..errors import TardisError, TardisWarning
-from ..progress import warn
-from ..results.base import Result, json_text
+from ..db.queue.leases import Lease, LeaseLost
+from ..errors import TardisError, TardisWarning, warn
+from ..options.analysis import Analysis
+from ..options.database import ConnectionOptions
+from ..questions.result import Result, json_text
 
 if TYPE_CHECKING:
     from ..db.database import Database

@@ -6,9 +6,9 @@ from typing import Any
 
 from neo4j import Transaction
 
-from ..db import job_nodes
 from ..db.connection import Connection
-from ..db.job_nodes import Job, Schedule
+from ..db.queue import nodes as job_nodes
+from ..db.queue.nodes import Job, Schedule
 from ..db.records import FORMAT
 from ..errors import InputError
 from .cron import next_firing

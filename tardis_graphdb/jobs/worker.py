@@ -10,16 +10,17 @@ from datetime import UTC, datetime
 from itertools import count
 from typing import Any
 
-from ..analysis.database import ConnectionOptions
-from ..analysis.engine import MachineOptions
-from ..analysis.jobs import WorkerOptions
-from ..db import job_leases, job_nodes
 from ..db.connection import Connection, Neo4jFailure
-from ..db.job_leases import Lease, LeaseLost
-from ..db.job_nodes import Job
+from ..db.queue import leases as job_leases
+from ..db.queue import nodes as job_nodes
+from ..db.queue.leases import Lease, LeaseLost
+from ..db.queue.nodes import Job
 from ..errors import InputError
-from ..progress import note
-from ..workers import cores
+from ..options.database import ConnectionOptions
+from ..options.engine import MachineOptions
+from ..options.jobs import WorkerOptions
+from ..runtime.progress import note
+from ..runtime.workers import cores
 from . import schedule
 from .description import Accepted, analysis_of, lease_key, require_applicable
 from .runner import Outcome, Runner

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
 from ..graph.timeline import Timeline
+from ..runtime.compiled import kernel
 
 _building = threading.Lock()
 

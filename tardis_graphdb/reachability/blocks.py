@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..compiled import kernel
+from ..runtime.compiled import kernel
 from .program import Program
 
 WORDS = 8

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..compiled import kernel
 from ..graph.timeline import Timeline
+from ..runtime.compiled import kernel
 
 
 def components(timeline: Timeline) -> np.ndarray:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import memory
 from ..graph.axis import FOREVER
 from ..graph.problem import Course
-from ..progress import task
-from ..workers import Workers
+from ..runtime import memory
+from ..runtime.progress import task
+from ..runtime.workers import Workers
 from .blocks import BITS, WORDS, Sweep, count_blocks
 from .components import components
 from .program import program, programmable

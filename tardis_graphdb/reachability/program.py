@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel, part
 from ..graph.axis import FOREVER
 from ..graph.problem import Course
 from ..graph.timeline import Timeline
+from ..runtime.compiled import kernel, part
 
 
 class Program(NamedTuple):

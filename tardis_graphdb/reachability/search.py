@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import memory
 from ..graph.axis import FOREVER
 from ..graph.problem import Course
-from ..sets import Sets
+from ..runtime import memory
 from . import search_kernel as k
 from .adjacency import adjacency
+from .sets import Sets
 
 _NONE = np.empty(0, np.int64)
 _SLICE = 30_000_000  # work between two looks at Ctrl-C: about a tenth of a second

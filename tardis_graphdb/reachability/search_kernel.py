@@ -10,8 +10,8 @@ times that two visitors already cover are old there, since nobody exposes themse
 
 import numpy as np
 
-from ..compiled import kernel, part
 from ..graph.axis import FOREVER
+from ..runtime.compiled import kernel, part
 
 NODE, PARENT, EXPOSED = range(3)
 """Columns of ``spells``. The parent is the spell of the node that passed it on, or -1 for a source."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..compiled import kernel
 from ..graph.axis import FOREVER
 from ..graph.problem import Course
+from ..runtime.compiled import kernel
 from .search import searched
 
 

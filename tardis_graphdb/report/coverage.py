@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from .. import memory
 from ..graph.problem import Course
-from ..progress import task
 from ..reachability.counts import reached_by
 from ..reachability.program import programmable
 from ..reachability.search import batches
+from ..reachability.sets import Sets
 from ..reachability.sweep import reached
 from ..results.solution import Solution
-from ..sets import Sets
-from ..workers import workers_for
+from ..runtime import memory
+from ..runtime.progress import task
+from ..runtime.workers import workers_for
 
 WIDE = 2_000
 """A search that meets more nodes than this gives way to a sweep, which is then far quicker."""

@@ -8,14 +8,14 @@ import numpy as np
 
 from ..errors import TardisWarning
 from ..graph.selection import positions
-from ..progress import task
 from ..reachability.sweep import reached
 from ..results.solution import Solution
+from ..runtime.progress import task
+from ..runtime.workers import workers_for
 from ..solvers.optimum import Answer, Optimiser
 from ..solvers.question import Question
 from ..solvers.roles import roles
 from ..solvers.timer import Timer
-from ..workers import workers_for
 from .coverage import Coverage
 from .names import Names
 

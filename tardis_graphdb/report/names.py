@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..graph.problem import Problem
-from ..results.base import shown
+from ..questions.result import shown
 
 
 class Names:

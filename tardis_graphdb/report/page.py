@@ -17,7 +17,7 @@ from plotly.offline import get_plotlyjs
 
 from ..errors import InputError, counted
 from ..files.saving import save_bytes
-from ..progress import task
+from ..runtime.progress import task
 from . import settings, wording
 from .charts import charts
 from .names import times, written

@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..analysis import Analysis
-from ..analysis.database import ModelOptions, WriteOptions
-from ..analysis.engine import MachineOptions, RuleOptions
-from ..analysis.option import _storable, flag
+from ..options.analysis import Analysis
+from ..options.database import ModelOptions, WriteOptions
+from ..options.engine import MachineOptions, RuleOptions
+from ..options.option import _storable, flag
+from ..version import __version__
 from .names import written
 from .subject import Subject
 

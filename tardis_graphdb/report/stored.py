@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
-from ..analysis import Analysis
-from ..analysis.option import flag
 from ..errors import InputError, counted
 from ..graph.problem import Problem
+from ..options.analysis import Analysis
+from ..options.option import flag
 from ..reachability.sweep import reached
 from ..results.solution import Solution
+from ..version import __version__
 
 _COUNTS = {
     "nodes": "People in the data",

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import Analysis
-from ..analysis.database import ModelOptions
 from ..errors import InputError, counted
 from ..graph.axis import FOREVER
 from ..graph.problem import Problem
+from ..options.analysis import Analysis
+from ..options.database import ModelOptions
 from ..reachability.sweep import reached
 from ..results.series import Series
 from ..results.solution import Solution

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from ..analysis.conditions import as_number, is_blank
-from ..results.base import shown
+from ..options.conditions import as_number, is_blank
+from ..questions.result import shown
 from .members import MOST_MEMBERS, Member
 from .names import written
 from .subject import Subject

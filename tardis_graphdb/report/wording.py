@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.conditions import as_number
 from ..errors import counted
 from ..graph.axis import FOREVER, TimeAxis
 from ..graph.clock import duration_ticks
 from ..graph.selection import positions
+from ..options.conditions import as_number
 from ..solvers.question import targets_needed
 from .names import times, written
 from .subject import Subject

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ..errors import counted
-from .base import Result
+from ..questions.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..errors import counted
 from ..graph.problem import Course, Problem
+from ..questions.result import Result, records, shown
+from ..questions.spread import Spread
 from ..reachability.counts import reached_by
-from ..workers import workers_for
-from .base import Result, records, shown
-from .spread import Spread
+from ..runtime.workers import workers_for
 
 V = TypeVar("V")
 

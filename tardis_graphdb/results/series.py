@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ..errors import counted
-from .base import Result, records
+from ..questions.result import Result, records
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..errors import counted
 from ..graph.problem import Course, Problem
+from ..questions.result import Result, shown
+from ..questions.spread import Spread
 from ..reachability.counts import reached_by
 from ..reachability.search import reach_sets
+from ..reachability.sets import Sets
 from ..reachability.sweep import reached
-from ..sets import Sets
-from ..workers import workers_for
-from .base import Result, shown
-from .spread import Spread
+from ..runtime.workers import workers_for
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..reachability.components import connected
-from ..sets import Sets
-from ..workers import ALONE, Workers
+from ..reachability.sets import Sets
+from ..runtime.workers import ALONE, Workers
 from .heuristics import greedy, packing, without_spares
 from .local_search import improved
 from .reductions import reduce

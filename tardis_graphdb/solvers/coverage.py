@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..sets import Sets
+from ..reachability.sets import Sets
 from .cover import Choice, column_components
 from .heuristics import greedy, without_spares
 from .reductions import reduce

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..sets import Sets
+from ..reachability.sets import Sets
 from .reductions import transposed
 
 

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from ..errors import TardisError
-from ..sets import Sets
+from ..reachability.sets import Sets
 from .timer import Timer
 
 _GRACE = 1.0  # seconds that HiGHS may run over before it is left behind

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..compiled import kernel, part
-from ..sets import Sets
+from ..reachability.sets import Sets
+from ..runtime.compiled import kernel, part
 from .reductions import transposed
 
 _EFFORT_AN_ENTRY, _EFFORT = 20_000, 100_000_000  # entries read: at most about half a second

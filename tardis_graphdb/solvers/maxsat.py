@@ -11,7 +11,7 @@ import pysolvers
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
-from ..sets import Sets
+from ..reachability.sets import Sets
 from .timer import Timer
 
 _CONFLICTS_A_SLICE = 5_000  # between two looks at the time

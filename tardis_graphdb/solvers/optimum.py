@@ -11,7 +11,7 @@ import numpy as np
 
 from ..reachability.search import trace
 from ..reachability.sweep import reached
-from ..workers import Workers
+from ..runtime.workers import Workers
 from .cover import Choice, Effort, Proven, minimum_cover
 from .coverage import maximum_coverage, partial_cover
 from .question import Question

@@ -7,12 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..analysis.conditions import as_number
-from ..errors import InputError, UnreachableError, counted, some
+from ..errors import InputError, UnreachableError, counted, some, warn
 from ..graph.axis import FOREVER
 from ..graph.problem import Course, Problem
 from ..graph.selection import per_node
-from ..progress import warn
+from ..options.conditions import as_number
 from ..reachability.sweep import reached
 
 _COST_DIGITS = 9  # HiGHS computes in floating point, and is exact only on whole numbers of modest size

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel, part
-from ..sets import Sets
+from ..reachability.sets import Sets
+from ..runtime.compiled import kernel, part
 
 _EFFORT_AN_ENTRY, _EFFORT = 100, 200_000_000  # dominance is quadratic at worst: stop, and leave the rest
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..progress import task
 from ..reachability.counts import reached_by
 from ..reachability.search import reach_sets
+from ..reachability.sets import Sets
 from ..reachability.sweep import reached
-from ..sets import Sets
+from ..runtime.progress import task
 from .optimum import Answer, Optimiser
 from .question import Question
 

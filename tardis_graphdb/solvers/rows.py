@@ -6,14 +6,14 @@ The rest nearly always get reached along the way, so the n × n matrix is never 
 
 import numpy as np
 
-from .. import memory
 from ..graph.axis import FOREVER
 from ..graph.problem import Course
 from ..reachability.adjacency import adjacency
 from ..reachability.components import components
 from ..reachability.search import batches
-from ..sets import Sets
-from ..workers import ALONE, Workers
+from ..reachability.sets import Sets
+from ..runtime import memory
+from ..runtime.workers import ALONE, Workers
 
 _PIECES = 16  # fixed, and each with its own share of the effort, so that threads cannot change the rows
 _FIRST_LIMIT = 64

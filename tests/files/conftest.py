@@ -2,8 +2,9 @@
 
 import pytest
 
-from tardis_graphdb.analysis import Analysis
-from tardis_graphdb.files import decoding, frames, read_graph
+from tardis_graphdb.files.contacts import read_graph
+from tardis_graphdb.files.formats import decoding, frames
+from tardis_graphdb.options.analysis import Analysis
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from tardis_graphdb import InputError
-from tardis_graphdb.files import csv_text, save_table
+from tardis_graphdb.files.saving import csv_text, save_table
 
 
 def cells(columns):

@@ -8,12 +8,13 @@ import pytest
 from neo4j.time import Duration
 
 from tardis_graphdb import InputError
-from tardis_graphdb.analysis import COMMANDS, Analysis
-from tardis_graphdb.analysis.database import ConnectionOptions
-from tardis_graphdb.db import job_leases, job_nodes
 from tardis_graphdb.db.database import Database
+from tardis_graphdb.db.queue import leases as job_leases
+from tardis_graphdb.db.queue import nodes as job_nodes
 from tardis_graphdb.jobs import runner
 from tardis_graphdb.jobs.description import analysis_of, lease_key
+from tardis_graphdb.options.analysis import COMMANDS, Analysis
+from tardis_graphdb.options.database import ConnectionOptions
 
 from .conftest import count, job, labelled, meet, queue
 

@@ -8,9 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from tardis_graphdb.db import job_leases, job_nodes, records
+from tardis_graphdb.db import records
 from tardis_graphdb.db.connection import open_connection
-from tardis_graphdb.db.job_leases import LeaseLost
+from tardis_graphdb.db.queue import leases as job_leases
+from tardis_graphdb.db.queue import nodes as job_nodes
+from tardis_graphdb.db.queue.leases import LeaseLost
 from tardis_graphdb.jobs.description import lease_key
 
 from .conftest import CONTACTS, count, eventually, job, labelled, meet, queue, writes_held_up

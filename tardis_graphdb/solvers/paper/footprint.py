@@ -4,11 +4,11 @@ from math import inf
 
 import numpy as np
 
-from ... import memory
 from ...errors import counted
 from ...graph import timeline as timelines
 from ...graph.axis import FOREVER
 from ...graph.timeline import Timeline
+from ...runtime import memory
 from . import structure
 
 

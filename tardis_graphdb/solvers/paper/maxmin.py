@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...graph import timeline as timelines
-from ...progress import task
 from ...reachability.components import connected
-from ...sets import Sets
+from ...reachability.sets import Sets
+from ...runtime.progress import task
 from ..cover import Effort, minimum_cover
 from ..timer import Timer
 from . import colouring, packing

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...sets import Sets
+from ...reachability.sets import Sets
 from ..cover import disjoint_rows
 from ..timer import Timer
 

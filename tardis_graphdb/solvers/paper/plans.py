@@ -8,7 +8,7 @@ import numpy as np
 
 from ...graph import timeline as timelines
 from ...graph.problem import Course
-from ...workers import ALONE
+from ...runtime.workers import ALONE
 from ..optimum import Answer, Optimiser
 from ..question import Question
 from ..timer import Timer

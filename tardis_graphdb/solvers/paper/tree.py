@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ...compiled import kernel
 from ...graph.axis import FOREVER
 from ...graph.timeline import Timeline, changes
+from ...runtime.compiled import kernel
 from .structure import pair_keys, pairs_of
 
 _COMPILE_FROM = 300_000  # contacts; below this, plain Python is done before compiled code is loaded

@@ -22,11 +22,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ... import memory
 from ...errors import LimitError
 from ...graph.timeline import Timeline, changes
-from ...progress import task
-from ...sets import Sets
+from ...reachability.sets import Sets
+from ...runtime import memory
+from ...runtime.progress import task
 from . import footprint, structure
 from .decomposition import Elimination, Step, eliminations, nice_steps
 

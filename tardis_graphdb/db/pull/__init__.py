@@ -1,0 +1,1 @@
+"""From Neo4j to a graph in memory."""

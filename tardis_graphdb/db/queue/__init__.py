@@ -1,0 +1,1 @@
+"""Job and schedule nodes, and the leases on them."""

@@ -1,0 +1,1 @@
+"""One module a question: its function, its result and its sentences."""

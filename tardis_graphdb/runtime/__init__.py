@@ -1,0 +1,1 @@
+"""How work runs: threads, Dask, compiling, memory and progress."""

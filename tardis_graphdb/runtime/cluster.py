@@ -1,0 +1,78 @@
+"""Workers on a Dask cluster."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+from uuid import uuid4
+
+from ..errors import InputError, TardisError
+from .workers import T, Workers, in_order
+
+try:
+    import distributed
+except ImportError:
+    raise InputError(
+        "--scheduler needs Dask. Install this package with its extra: pip install '.[dask]'."
+    ) from None
+
+_CONNECT_SECONDS = 10
+
+
+class _Shared(distributed.WorkerPlugin):
+    """Data that each worker gets once. Unlike scattered data, it also reaches workers that join or restart."""
+
+    def __init__(self, name: str, value: Any) -> None:
+        self.name, self.value = name, value
+
+
+def _call(function: Callable[[Any, Any], T], name: str | None, item: Any) -> T:
+    return function(name and distributed.get_worker().plugins[name].value, item)  # type: ignore[attr-defined]
+
+
+class Cluster(Workers):
+    """Takes a scheduler's address, or a client, which it leaves open."""
+
+    def __init__(self, scheduler: Any, threads: int) -> None:
+        super().__init__(threads)
+        self._own = not isinstance(scheduler, distributed.Client)
+        self._sent: dict[int, _Shared] = {}
+        try:
+            self._client = (
+                distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+                if self._own
+                else scheduler
+            )
+        except (OSError, ValueError, TypeError):
+            raise InputError(
+                f"No Dask scheduler answers at {scheduler!r}. Start one with `dask scheduler`, or leave "
+                "--scheduler out to use this machine."
+            ) from None
+        patience = time.monotonic() + _CONNECT_SECONDS
+        while not (slots := sum(self._client.nthreads().values())):
+            if time.monotonic() > patience:
+                self.close()
+                raise InputError("The Dask scheduler has no workers. Start some with `dask worker ADDRESS`.")
+            time.sleep(0.1)
+        self._ahead = 2 * slots
+
+    def map(self, function: Callable[[Any, Any], T], shared: Any, items: Iterable[Any]) -> Iterator[T]:
+        if shared is not None and id(shared) not in self._sent:
+            self._sent[id(shared)] = _Shared(f"tardis-{uuid4().hex}", shared)
+            self._client.register_plugin(self._sent[id(shared)])
+        name = None if shared is None else self._sent[id(shared)].name
+        futures = (self._client.submit(_call, function, name, item, pure=False) for item in items)
+        try:
+            yield from in_order(futures, self._ahead)
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise TardisError(
+                f"The Dask cluster gave up: {error}. Check its workers' memory and logs."
+            ) from None
+
+    def close(self) -> None:
+        super().close()
+        for shared in self._sent.values():
+            with suppress(OSError, KeyError, ValueError):  # a worker or the scheduler may be gone
+                self._client.unregister_worker_plugin(shared.name)
+        if self._own:
+            self._client.close()

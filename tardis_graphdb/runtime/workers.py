@@ -1,0 +1,62 @@
+"""Run independent pieces of work on threads, or on a Dask cluster. Results never depend on which."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from ..options.engine import MachineOptions
+
+T = TypeVar("T")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """Threads of this process. With one, work runs in the calling thread."""
+
+    def __init__(self, threads: int = 1) -> None:
+        self.threads = threads
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="tardis")
+
+    def map(self, function: Callable[[Any, Any], T], shared: Any, items: Iterable[Any]) -> Iterator[T]:
+        """``function(shared, item)`` for each item, in order. ``shared`` is sent to each machine once."""
+        if self.threads == 1:
+            return (function(shared, item) for item in items)
+        return in_order((self._pool.submit(function, shared, item) for item in items), 2 * self.threads)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
+    """The results of lazily submitted futures, with at most ``ahead`` of them in memory."""
+    running: deque[Any] = deque()
+    for future in futures:
+        running.append(future)
+        if len(running) >= ahead:
+            yield running.popleft().result()
+    while running:
+        yield running.popleft().result()
+
+
+ALONE = Workers()
+
+
+@contextmanager
+def workers_for(options: MachineOptions) -> Iterator[Workers]:
+    threads = options.threads or cores()
+    if options.scheduler is None:
+        workers = Workers(threads)
+    else:
+        from .cluster import Cluster
+
+        workers = Cluster(options.scheduler, threads)
+    try:
+        yield workers
+    finally:
+        workers.close()

@@ -1,0 +1,175 @@
+"""Kills, races and a small heap, on real servers."""
+
+import random
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import tardis_graphdb as tg
+from tardis_graphdb.db.load import importing as load
+from tardis_graphdb.db.write import changes
+from tardis_graphdb.options.analysis import Analysis
+from tests.cases import SCALE
+from tests.db.reading import labelled, one, rows
+
+PAIRS = 3_000
+OWN = "CREATE (:Person {id: 's0', note: 'mine'})-[:KNOWS {since: 1}]->(:Pet {id: 's1'})"
+OWN_INTACT = "MATCH (:Person {id: 's0', note: 'mine'})-[:KNOWS {since: 1}]->(:Pet {id: 's1'}) RETURN count(*)"
+
+# A client that says when it is about to write, in batches small enough for a kill to land among them.
+CLIENT = """
+import sys
+import tardis_graphdb as tg
+from tardis_graphdb.db import changes, load
+from tests.store.test_faults import answers, pairs
+load._BATCH = changes.BATCH = 200
+db = tg.connect(env_file=sys.argv[1])
+results = answers(db) if sys.argv[2] == "write" else None
+print(flush=True)
+while results:
+    for result in results:
+        db.write(result)
+db.load(pairs())
+"""
+
+
+def pairs():
+    return tg.TemporalGraph.from_contacts([(f"s{i}", f"t{i}", i) for i in range(PAIRS)])
+
+
+def answers(db):
+    """Two answers that differ at every node."""
+    graph = db.pull()
+    return [tg.solve(graph, candidates=[f"{end}{i}" for i in range(PAIRS)]) for end in "st"]
+
+
+def whole_answer(db):
+    """Which of the two answers stands. It must be all of one, and its run must agree."""
+    members = labelled(db)
+    end = members[0][0]
+    assert members == sorted(f"{end}{i}" for i in range(PAIRS))
+    sources = one(db, "MATCH (n) WHERE n.tardis_source IS NOT NULL RETURN collect(n.tardis_source)")
+    assert sorted(sources) == members
+    assert one(db, "MATCH (r:TardisRun {current: true}) RETURN [r.complete, r.members]") == [True, members]
+    return end
+
+
+def wait_for_other_transactions(db):
+    for _ in range(600):
+        if len(db.query("SHOW TRANSACTIONS")) == 1:
+            return
+        time.sleep(0.1)
+    raise AssertionError("a killed client's transaction is still open")
+
+
+def test_killing_the_client_or_the_server_loses_nothing(private_server):
+    server, rng = private_server(), random.Random(0)
+    with tg.connect(env_file=server.env_file) as db:
+        db.query(OWN)
+
+    def kill_during(work, victim):
+        command = [sys.executable, "-c", CLIENT, server.env_file, work]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as client:
+            try:
+                assert client.stdout.readline() == b"\n"
+                with tg.connect(env_file=server.env_file) as db:
+                    before = one(db, "MATCH (n) RETURN count(n)")
+                    while (
+                        work == "load"
+                        and client.poll() is None
+                        and before == one(db, "MATCH (n) RETURN count(n)")
+                    ):
+                        time.sleep(0.01)
+                time.sleep(rng.uniform(0, 0.1) if work == "load" else rng.uniform(0.2, 1.5))
+                if victim == "server":
+                    server.kill()
+            finally:
+                client.kill()
+        server.start()
+        db = tg.connect(env_file=server.env_file)
+        wait_for_other_transactions(db)
+        assert one(db, OWN_INTACT) == 1
+        return db
+
+    for victim in ("client", "server"):
+        with kill_during("load", victim) as db:
+            if one(db, "MATCH ()-[r:CONTACT]->() RETURN count(r)") < PAIRS:
+                with pytest.raises(tg.InputError, match="has not finished"):
+                    db.pull()
+    with tg.connect(env_file=server.env_file) as db:
+        db.load(pairs())
+        graph = db.pull()
+        assert (rows(graph), len(graph.start), len(graph)) == (rows(pairs()), PAIRS, 2 * PAIRS)
+        db.write(answers(db)[1])
+    for victim in ["client", "server"] * SCALE:
+        with kill_during("write", victim) as db:
+            whole_answer(db)
+    with tg.connect(env_file=server.env_file) as db:
+        db.write(answers(db)[0])
+        assert whole_answer(db) == "s"
+
+
+def test_two_importers_and_two_writers_end_with_one_whole_answer(db, monkeypatch):
+    monkeypatch.setattr(load, "_BATCH", 500)
+    monkeypatch.setattr(changes, "BATCH", 500)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(db.load, [pairs(), pairs()]))
+        assert one(db, "RETURN [COUNT { (:Person) }, COUNT { ()-->() }]") == [2 * PAIRS, PAIRS]
+        list(pool.map(db.write, answers(db) * 3))
+    whole_answer(db)
+    assert [row["run"] for row in db.query("history")] == [6, 5, 4, 3, 2, 1]
+
+
+def test_readers_see_the_old_answer_until_the_new_one_is_whole(ward):
+    graph = ward.pull(directed=True)
+    ward.write(tg.solve(graph))
+    seen = []
+
+    def look(tx, run):
+        reader = threading.Thread(target=lambda: seen.append(labelled(ward)))
+        reader.start()
+        reader.join()
+
+    ward._write(tg.solve(graph, exclude="a"), Analysis(), on_run=look)
+    assert (seen, labelled(ward)) == ([["a", "x", "z"]], ["b", "x", "z"])
+
+
+def test_a_result_too_large_for_one_transaction_goes_in_batches(private_server):
+    """TARDIS_TEST_SCALE above 1 makes it 1,000,000 members on a heap of 512 MB."""
+    size, heap = (1_000_000, "512m") if SCALE > 1 else (200_000, "160m")
+    server = private_server(heap)
+    with tg.connect(env_file=server.env_file) as db:
+        db.query(
+            "UNWIND range(1, $size) AS i CALL (i) { CREATE (:Person {id: 'p' + i}) } IN TRANSACTIONS",
+            size=size,
+        )
+        db.query("MATCH (a:Person {id: 'p1'}) CREATE (a)-[:CONTACT {time: 1}]->(:Person {id: 'q'})")
+        graph = db.pull(directed=True)
+        db.write(small := tg.solve(graph, active_only=True))
+        result, transactions = tg.solve(graph), []
+
+        def crash_in_the_fifth(tx):
+            transactions.append(tx)
+            if len(transactions) == 5:
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            db._write(result, Analysis(), guard=crash_in_the_fifth)
+        assert 1 < one(db, "MATCH (n:TaRDiS) RETURN count(n)") < size
+        with pytest.warns(tg.TardisWarning, match="incomplete"):
+            assert [(row["size"], row["complete"]) for row in db.query("history")] == [
+                (size, False),
+                (1, True),
+            ]
+            assert db.query("members_by", property="ward")[0]["complete"] is False
+        assert db._last_members("TaRDiS") == small.members
+
+        db.write(result)
+        assert one(db, "MATCH (n:TaRDiS) RETURN count(n)") == size
+        assert [(row["size"], row["complete"]) for row in db.query("history")] == [(size, True), (1, True)]
+        db.clear()
+        assert one(db, "RETURN COUNT { (:TaRDiS) } + COUNT { (:TardisRun) }") == 0
