@@ -20,8 +20,8 @@ from typing import Any
 
 from .errors import InputError, some
 from .graph.temporal import TemporalGraph
+from .questions.maxmin import static_graph
 from .runtime import memory
-from .theory import static_graph
 
 __all__ = [
     "Construction",
@@ -53,7 +53,13 @@ class Construction:
 def from_dominating_set(graph: Any, lifetime: int = 1) -> Construction:
     """A graph of that lifetime whose minimum strict TaRDiS has the size of ``graph``'s domination number.
 
-    ``graph`` is a NetworkX graph or a list of pairs. Its edges get time 1, and a tail uses the other times.
+    Args:
+        graph: A NetworkX graph or a list of pairs. Its edges get time 1.
+        lifetime: The number of times. A tail uses those after the first.
+
+    >>> import tardis_graphdb as tg
+    >>> tg.solve(from_dominating_set([(1, 2), (2, 3), (3, 4)], lifetime=2).graph).size
+    2
     """
     _check("lifetime", lifetime, least=1)
     static = static_graph(graph)
@@ -71,8 +77,11 @@ def from_dominating_set(graph: Any, lifetime: int = 1) -> Construction:
 def from_set_cover(sets: Iterable[Iterable[Hashable]], *, happy: bool = False) -> Construction:
     """A graph whose minimum nonstrict TaRDiS has the size of a minimum cover of the sets' union.
 
-    Its lifetime is 2 and its degree at most 4. With ``happy``, each contact has a time of its own instead,
-    so that strict paths give the same answer. The node ``s1`` stands for the first set.
+    Its lifetime is 2 and its degree at most 4.
+
+    Args:
+        sets: The sets. The node ``s1`` stands for the first.
+        happy: Give each contact a time of its own instead, so that strict paths give the same answer.
 
     >>> import tardis_graphdb as tg
     >>> tg.solve(from_set_cover(["ab", "bc", "cd"]).graph, strict=False).size
@@ -103,6 +112,13 @@ def from_3sat(clauses: Formula) -> Construction:
     """A happy graph of lifetime 3 whose minimum TaRDiS is ``k`` if the formula is satisfiable, else larger.
 
     ``k`` is twice the number of clauses and variables. A planar formula gives a planar footprint.
+
+    Args:
+        clauses: Lists of one to three literals: ``3`` for the third variable, and ``-3`` for its negation.
+            Each literal may occur at most twice in all.
+
+    >>> from_3sat([[1, 2], [-1]]).k
+    8
     """
     builder = _Builder()
     variables = builder.clauses(clauses)
@@ -116,11 +132,21 @@ def from_quantified_3sat(
 ) -> Construction:
     """The graph of the Σ₂ᵖ proof, under the nice timetable that encodes the ``chosen`` values.
 
-    The keys of ``chosen`` are the variables of the player who sets the timetable. The minimum TaRDiS is
-    ``k - 1`` if the other variables can then satisfy the formula, and at least ``k`` if not.
+    The minimum TaRDiS is ``k - 1`` if the other variables can then satisfy the formula, else at least ``k``.
 
     Only the paper's own ``alpha`` and ``beta`` are proven to make every other timetable worse than the nice
-    ones, and they give billions of nodes. ``alpha`` is 2 more than a multiple of 12, and ``beta`` is even.
+    ones, and they give billions of nodes.
+
+    Args:
+        clauses: As for :func:`from_3sat`.
+        chosen: A value for each variable of the player who sets the timetable.
+        alpha: The size of the large gadgets: 2 more than a multiple of 12.
+        beta: The size of the small gadgets: an even number.
+
+    >>> import tardis_graphdb as tg
+    >>> built = from_quantified_3sat([[1, 2]], {1: False})
+    >>> tg.solve(built.graph).size == built.k - 1
+    True
     """
     builder = _Builder(alpha, beta, gadgets=True)
     variables = builder.clauses(clauses)
@@ -137,10 +163,18 @@ def from_quantified_3sat(
 
 
 def gadget(kind: str, *, time: int | None = None, alpha: int = 14, beta: int = 4) -> Construction:
-    """One gadget of the Σ₂ᵖ proof, hanging from the node ``x``: ``U1G``, ``U2G``, ``C2G`` or ``U3G``.
+    """One gadget of the Σ₂ᵖ proof, hanging from the node ``x``.
 
-    ``time`` is that of the edge at ``x``, by default the digit in the gadget's name, which is the time that
-    needs the most sources. ``k`` is how many the gadget needs then, given that ``x`` is reached by time 2.
+    ``k`` is how many sources it needs at the default ``time``, given that ``x`` is reached by time 2.
+
+    Args:
+        kind: ``U1G``, ``U2G``, ``C2G`` or ``U3G``.
+        time: That of the edge at ``x``. Default: the digit in the name, which needs the most sources.
+        alpha: As for :func:`from_quantified_3sat`.
+        beta: As for :func:`from_quantified_3sat`.
+
+    >>> "x" in gadget("U1G").graph.ids
+    True
     """
     if kind not in _GADGETS:
         raise InputError(f"There is no gadget {kind!r}. Choose from {', '.join(_GADGETS)}.")

@@ -1,9 +1,14 @@
 """One exception tree. Every message names the cause and the way out."""
 
 import difflib
+import sys
 import warnings
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_listeners: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
+_muted = ContextVar("muted", default=False)
 
 
 class TardisError(Exception):
@@ -31,11 +36,40 @@ class TardisWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """A :class:`TardisWarning`. The command line prints it on standard error."""
-    warnings.warn(message, TardisWarning, stacklevel=3)
+    """A :class:`TardisWarning`. The command line prints it on standard error, and results keep it."""
+    if _muted.get():
+        return
+    for said in _listeners.get():
+        if message not in said:
+            said.append(message)
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("tardis_graphdb."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, TardisWarning, stacklevel=level)
 
 
-def some(values: Sequence[Any], most: int = 5) -> str:
+@contextmanager
+def collected() -> Iterator[list[str]]:
+    """The distinct warnings that are given within a block, in order."""
+    said: list[str] = []
+    token = _listeners.set((*_listeners.get(), said))
+    try:
+        yield said
+    finally:
+        _listeners.reset(token)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Give no warnings within a block that repeats work which has given them."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
+
+
+def some(values: Sequence[object], most: int = 5) -> str:
     """The first few values, quoted, for a message.
 
     >>> some(["a", "b", "c"], most=2)

@@ -1,9 +1,13 @@
-"""Real Neo4j servers for the tests. ``TARDIS_NEO4J_VERSION`` chooses the version; ``NEO4J_URI`` is never used."""
+"""Real Neo4j servers for the tests. ``TARDIS_NEO4J_VERSION`` chooses the version; ``NEO4J_URI`` is never used.
+
+``TARDIS_TEST_HOME`` names a folder whose server is kept running between runs, and emptied by each test.
+"""
 
 import os
 import secrets
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import pytest
 
@@ -48,13 +52,15 @@ def _in_docker():
 
 @contextmanager
 def _from_jars(home):
-    server = LocalServer(home, heap="1g")
+    kept = os.environ.get("TARDIS_TEST_HOME")
+    server = LocalServer(Path(kept) if kept else home, heap="1g")
     try:
         server.start()
         settings = server.settings()
         yield Server(settings["NEO4J_URI"], settings["NEO4J_USERNAME"], settings["NEO4J_PASSWORD"])
     finally:
-        server.kill()
+        if not kept:
+            server.kill()
 
 
 @pytest.fixture(scope="session")
@@ -80,6 +86,26 @@ def neo4j(neo4j_server, monkeypatch):
                 for name in session.run(listing).value("name"):
                     session.run(f"DROP {kind} $name", name=name).consume()
         yield connection
+
+
+def _example_connects(item):
+    return isinstance(item, pytest.DoctestItem) and any(
+        "connect(" in one.source for one in item.dtest.examples
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _example_connects(item) or {"neo4j_server", "private_server"} & set(item.fixturenames):
+            item.add_marker("database")
+
+
+@pytest.fixture(autouse=True)
+def _server_for_examples(request):
+    """A docstring's example that connects finds the tests' server."""
+    if _example_connects(request.node):
+        request.getfixturevalue("neo4j")
 
 
 @pytest.fixture

@@ -20,7 +20,9 @@ def python_names(prefix, thing):
             [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
         )
         for name in {*dir(thing), *fields}:
-            internal = thing is tg.TemporalGraph and name in fields and name not in ("ids", "directed")
+            internal = name == "workings" or (
+                thing is tg.TemporalGraph and name in fields and name not in ("ids", "directed")
+            )
             if not name.startswith("_") and not internal:
                 yield from python_names(f"{prefix}.{name}", getattr(thing, name, None))
     elif inspect.isfunction(thing) or inspect.ismethod(thing):
@@ -33,7 +35,15 @@ def python_names(prefix, thing):
 
 def command_names(prefix, command):
     yield " ".join(
-        [prefix, *sorted(flag for option in command.params for flag in option.opts if flag[0] == "-")]
+        [
+            prefix,
+            *sorted(
+                flag
+                for option in command.params
+                for flag in option.opts + option.secondary_opts
+                if flag[0] == "-"
+            ),
+        ]
     )
     for name in command.list_commands(None) if hasattr(command, "list_commands") else ():
         yield from command_names(f"{prefix}.{name}", command.get_command(None, name))

@@ -1,21 +1,22 @@
-"""Build commands from the option groups of :mod:`tardis_graphdb.analysis`."""
+"""Build commands from the options' declarations."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import fields
+from collections.abc import Callable
 from typing import Any
 
 import click
 
+from ..options.analysis import Analysis
 from ..options.database import ConnectionOptions, ModelOptions
-from ..options.engine import ContactOptions, RuleOptions
 from ..options.files import FileOptions
-from ..options.option import Group, flag
+from ..options.jobs import WorkerOptions
+from ..options.option import Group
+from ..options.spelling import flag, spelt_as
 
 Decorator = Callable[[Callable[..., Any]], Any]
 
-READING = (FileOptions, ModelOptions, ConnectionOptions, ContactOptions)
+READING = (FileOptions, ModelOptions, ConnectionOptions)
 """The groups of every command that reads contacts from FILE or from Neo4j."""
-PATHS = (RuleOptions, *READING)
+GROUPS: tuple[type[Group], ...] = (*Analysis.__bases__, ConnectionOptions, WorkerOptions)
 
 
 class Flag(click.Option):
@@ -48,34 +49,49 @@ def command(name: str, example: str) -> Decorator:
     return click.command(name, cls=Command, epilog=example)
 
 
-def options(*groups: type[Group], only: Iterable[str] | None = None) -> Decorator:
-    """Add the groups' options, or ``only`` some. One that is not typed arrives as None, false or empty."""
+def options(*wanted: type[Group] | str) -> Decorator:
+    """Add options, by group or by name. One that is not typed arrives as None or empty."""
+    names = dict.fromkeys(
+        name for one in wanted for name in ([one] if isinstance(one, str) else one.options())
+    )
 
     def decorate(function: Callable[..., Any]) -> Any:
-        for group in reversed(groups):
-            for item in reversed(fields(group)):
-                if only is not None and item.name not in only:
-                    continue
-                declared = item.metadata["option"]
-                default = f"{item.default:g}" if isinstance(item.default, float) else item.default
-                function = click.option(
-                    flag(item.name),
-                    item.name,
-                    cls=Flag,
-                    title=group.title,
-                    help=declared.help + (f" Default: {default}." if default else ""),
-                    metavar="|".join(declared.choices) or declared.metavar,
-                    is_flag=declared.kind == "flag",
-                    multiple=declared.kind == "texts",
-                )(function)
+        for name in reversed(names):
+            group = next(group for group in GROUPS if name in group.options())
+            declared = group.options()[name]
+            if declared.python_only:
+                continue
+            with spelt_as("flag"):
+                described = declared.described()
+            function = click.option(
+                flag(name) + (f"/{flag(declared.opposite)}" if declared.opposite else ""),
+                name,
+                cls=Flag,
+                title=group.title,
+                help=described,
+                metavar="|".join(declared.choices) or declared.metavar or declared.kind.metavar,
+                is_flag=declared.kind.switch,
+                multiple=declared.kind.repeats,
+                **{} if declared.kind.repeats else {"default": None},
+            )(function)
         return function
 
     return decorate
 
 
+def _table_path(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        from ..files.saving import require_table_path
+
+        require_table_path(path)
+    return path
+
+
 file_argument: Decorator = click.argument("file", required=False)
 json_option: Decorator = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
-output_option: Decorator = click.option("-o", "--output", metavar="FILE", help="Save the whole table as CSV.")
+output_option: Decorator = click.option(
+    "-o", "--output", metavar="FILE", callback=_table_path, help="Save the whole table as CSV."
+)
 
 
 def take_connection(values: dict[str, Any]) -> ConnectionOptions:

@@ -22,12 +22,14 @@ def demo(output: str, as_json: bool) -> None:
 
     It uses the local Neo4j, never a server of yours, and labels of its own.
     """
-    from ..api import solve
     from ..db.connection import open_connection
     from ..db.database import Database
     from ..demo.outbreak import INFECTIOUS, LATENCY, simulate
+    from ..questions.solve import solve
     from ..report import write_report
+    from ..report.page import destination
 
+    destination(output)
     outbreak = simulate(SEED)
     timing = {"latency": f"{LATENCY.days}d", "infectious": f"{INFECTIOUS.days}d"}
     question: dict[str, Any] = {"targets": "result=positive", "deadline": "tested", **timing}

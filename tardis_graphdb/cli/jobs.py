@@ -11,18 +11,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError, counted
-from ..options.analysis import COMMANDS, Analysis
-from ..options.database import ConnectionOptions, ModelOptions, WriteOptions
-from ..options.engine import (
-    CaseOptions,
-    ContactOptions,
-    MachineOptions,
-    QuestionOptions,
-    RuleOptions,
-    SubjectOptions,
-)
-from ..options.files import FileOptions
+from ..options.analysis import Analysis
+from ..options.commands import COMMANDS
+from ..options.database import ConnectionOptions
 from ..options.jobs import WorkerOptions
+from ..options.machines import MachineOptions
 from . import terminal
 from .declare import command, json_option, options, take_connection
 
@@ -35,14 +28,6 @@ JOB_FAILED = 1
 
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _name_argument = click.argument("name")
-
-
-def _accepted() -> dict[str, set[str]]:
-    """The options of each analysis, as its own command declares them."""
-    context = click.get_current_context().find_root()
-    assert isinstance(context.command, click.Group)
-    found = {name: context.command.get_command(context, name) for name in COMMANDS}
-    return {name: {str(each.name).rstrip("_") for each in one.params} for name, one in found.items() if one}
 
 
 @contextmanager
@@ -63,7 +48,7 @@ def _working(values: dict[str, Any]) -> Iterator[tuple["Worker", "Connection"]]:
     machines = MachineOptions(**{name: values.pop(name) for name in MachineOptions.options()})
     settings = WorkerOptions(**values)
     with open_connection(options=address) as connection:
-        made = Worker(connection, address, settings, machines, _accepted())
+        made = Worker(connection, address, settings, machines)
         before = {
             each: signal.signal(each, lambda *_: made.stop()) for each in (signal.SIGINT, signal.SIGTERM)
         }
@@ -104,11 +89,7 @@ def jobs() -> None:
 @click.option("--command", metavar="NAME", help=f"The analysis: {', '.join(COMMANDS)}. Default: solve.")
 @click.option("--no-write", is_flag=True, help="Write no labels: only keep the answer on the job.")
 @json_option
-@options(
-    RuleOptions, CaseOptions, QuestionOptions, SubjectOptions, WriteOptions, ModelOptions, ContactOptions
-)
-@options(FileOptions, only=["skip_bad_rows"])
-@options(ConnectionOptions)
+@options(*(name for row in COMMANDS.values() for name in row.on_neo4j), ConnectionOptions)
 def add(
     name: str | None,
     cron: str | None,
@@ -120,7 +101,7 @@ def add(
     """Queue a job, or with --cron store a schedule."""
     from ..db.queue import nodes as job_nodes
     from ..jobs import schedule
-    from ..jobs.description import analysis_of, require_applicable
+    from ..jobs.description import analysis_of
 
     address = {key: values.pop(key) for key in ConnectionOptions.options()}
     if no_write and values["write"]:
@@ -130,7 +111,7 @@ def add(
     if cron is not None and name is None:
         raise InputError("A schedule needs a name, as in: tardis jobs add nightly --cron '0 2 * * *'")
     stored = Analysis(**values).record() | ({"write": False} if no_write else {})
-    require_applicable(analysis_of(stored, allow_query=True), _accepted())
+    analysis_of(stored, allow_query=True)
     with _connected(address) as connection:
         job_nodes.ensure_schema(connection)
         if cron is None or name is None:
@@ -187,7 +168,7 @@ def show(name: str, as_json: bool, **values: Any) -> None:
 @command("run", "tardis jobs run nightly")
 @_name_argument
 @json_option
-@options(WorkerOptions, only=["allow_query"])
+@options("allow_query")
 @options(ConnectionOptions, MachineOptions)
 def run(name: str, as_json: bool, **values: Any) -> None:
     """Run a schedule or a job now, and wait for it. Exit 1 unless it ends done."""

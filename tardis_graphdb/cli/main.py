@@ -14,23 +14,19 @@ from typing import Any
 import click
 
 from ..errors import TardisError
+from ..options.commands import COMMANDS
 from ..version import __version__
 from . import terminal
+from .questions import question
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _TIDYING_SECONDS = 1.5
 
-# Command → "module:attribute" in this package, in the order of --help.
-_COMMANDS = {
+# Command → "module:attribute" in this package, or None for a question, in the order of --help.
+_COMMANDS: dict[str, str | None] = {
     "demo": "demo:demo",
-    "solve": "questions:solve",
-    "verify": "questions:verify",
-    "reach": "questions:reach",
-    "path": "questions:path",
-    "windows": "questions:windows",
+    **dict.fromkeys(COMMANDS),
     "report": "report:report",
-    "info": "paper:info",
-    "maxmin": "paper:maxmin",
     "import": "store:import_",
     "query": "store:query",
     "clear": "store:clear",
@@ -47,7 +43,9 @@ class _Tardis(click.Group):
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         if name not in _COMMANDS:
             return None
-        module, attribute = _COMMANDS[name].split(":")
+        if (place := _COMMANDS[name]) is None:
+            return question(name)
+        module, attribute = place.split(":")
         found: click.Command = getattr(import_module(f"{__package__}.{module}"), attribute)
         return found
 

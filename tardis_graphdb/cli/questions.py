@@ -1,87 +1,100 @@
-"""``solve``, ``verify``, ``reach``, ``path`` and ``windows``."""
+"""A command for each row of the table of questions: read FILE or Neo4j, answer, write back, print."""
 
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..options.database import WriteOptions
-from ..options.engine import CaseOptions, MachineOptions, QuestionOptions, SubjectOptions
-from .answering import answer
-from .declare import PATHS, command, file_argument, json_option, options, output_option
+from ..errors import InputError, warn
+from ..options.analysis import Analysis
+from ..options.commands import COMMANDS
+from ..options.database import ConnectionOptions, ModelOptions
+from ..options.files import FileOptions
+from ..options.spelling import flag
+from ..questions.result import Result, preview_of
+from . import terminal
+from .declare import READING, command, file_argument, json_option, options, output_option, take_connection
+
+if TYPE_CHECKING:
+    from ..db.connection import Connection
+    from ..graph.temporal import TemporalGraph
 
 
-@command(
-    "solve",
-    "tardis solve contacts.csv --nodes people.csv --targets result=positive --deadline tested\n"
-    "tardis solve --last 14d --latency 2d --write",
-)
-@file_argument
-@options(QuestionOptions, CaseOptions, *PATHS, WriteOptions, MachineOptions)
-@json_option
-@output_option
-def solve(**values: Any) -> None:
-    """Find the fewest sources that could have reached everyone.
+def question(name: str) -> click.Command:
+    """The command that asks one question."""
+    row = COMMANDS[name]
 
-    The contacts come from FILE, or without it from Neo4j.
-    """
-    answer("solve", **values)
+    def run(file: str | None, as_json: bool, output: str | None = None, **values: Any) -> None:
+        address = take_connection(values)
+        analysis = Analysis(command=name, **values)
+        with contacts(file, analysis, address) as (graph, connection):
+            result = answered(graph, analysis, connection)
+        _show(result, as_json, output)
+        if row.verdict and not result:
+            click.get_current_context().exit(1)
 
-
-@command("verify", "tardis verify contacts.csv --members ann,bo")
-@file_argument
-@options(SubjectOptions, QuestionOptions, only=["members", "sentinels", "cover"])
-@options(CaseOptions, *PATHS, MachineOptions)
-@json_option
-@output_option
-def verify(**values: Any) -> None:
-    """Check that some sources reach everyone.
-
-    The exit status is 0 if they do. Otherwise it is 1, and those who are missed are named.
-    """
-    if not answer("verify", **values):
-        click.get_current_context().exit(1)
+    run.__doc__ = row.help
+    made: Any = output_option(run) if row.table else run
+    made = options(*row.options, *row.writes, *READING)(json_option(made))
+    built: click.Command = command(name, row.example)(file_argument(made))
+    return built
 
 
-@command("reach", "tardis reach contacts.csv --from ann\ntardis reach --to bo --infectious 5d --write")
-@file_argument
-@options(SubjectOptions, only=["from_", "to"])
-@options(CaseOptions, *PATHS)
-@options(WriteOptions, only=["write", "label", "history"])
-@options(MachineOptions)
-@json_option
-@output_option
-def reach(**values: Any) -> None:
-    """List whom a node reaches, or who reaches it.
+@contextmanager
+def contacts(
+    file: str | None, analysis: Analysis, address: ConnectionOptions, *, all_columns: bool = False
+) -> Iterator[tuple["TemporalGraph", "Connection | None"]]:
+    """The graph from FILE, or from Neo4j with the open connection."""
+    if analysis.reach_labels and not analysis.write:
+        raise InputError("--reach-labels only applies with --write.")
+    given = analysis.given()
+    if "history" in given and not analysis.write:  # on a schedule it also counts jobs
+        warn("--history does nothing without --write, and is ignored.")
+    if file is None:
+        if stray := [
+            name for name in FileOptions.options() if name in given and name not in analysis.row.on_neo4j
+        ]:
+            raise InputError(f"{flag(stray[0])} is for reading a FILE, and none was given.")
+        from ..db.connection import open_connection
+        from ..db.pull.graph import pull
 
-    With neither --from nor --to, count both for every node.
-    """
-    answer("reach", **values)
+        with open_connection(options=address) as connection:
+            yield pull(connection, analysis), connection
+        return
+    if analysis.write:
+        raise InputError(
+            "--write labels nodes in Neo4j, and FILE is not there. Load it with `tardis import FILE`, "
+            "then run this command without FILE."
+        )
+    model = ModelOptions.options().items()
+    if stray := [name for name, declared in model if given.get(name) not in (None, declared.fallback)]:
+        raise InputError(f"{flag(stray[0])} is for reading Neo4j, but a FILE was given. Leave one out.")
+    for name in address.given():
+        warn(f"{flag(name)} is ignored: the contacts come from FILE, not from Neo4j.")
+    from ..files.contacts import read_graph
+
+    yield read_graph(file, analysis, all_columns=all_columns), None
 
 
-@command("path", "tardis path contacts.csv --from ann --to cy --fewest-hops")
-@file_argument
-@options(SubjectOptions, only=["from_", "to", "fewest_hops"])
-@options(CaseOptions, *PATHS, MachineOptions)
-@json_option
-@output_option
-def path(**values: Any) -> None:
-    """Show a chain of contacts from one node to another.
+def answered(graph: "TemporalGraph", analysis: Analysis, connection: "Connection | None") -> Any:
+    """The analysis's result, written back if it says so."""
+    from ..questions.asking import ask
 
-    It is the one that arrives first, unless --fewest-hops asks for the shortest.
-    """
-    answer("path", **values)
+    result = ask(graph, analysis)
+    if connection is not None and analysis.write:
+        from ..db.write.update import write
+
+        write(connection, result, analysis)
+    return result
 
 
-@command("windows", "tardis windows contacts.csv --window 14d --step 7d --active-only")
-@file_argument
-@options(SubjectOptions, only=["window", "step"])
-@options(QuestionOptions, only=["cost", "budget", "cover", "sentinels", "method", "time_limit"])
-@options(CaseOptions, *PATHS, MachineOptions)
-@json_option
-@output_option
-def windows(**values: Any) -> None:
-    """Find the minimum in each of a series of sliding windows.
-
-    The contacts are read once, and the windows share one time limit.
-    """
-    answer("windows", **values)
+def _show(result: Result, as_json: bool, output: str | None) -> None:
+    if as_json:
+        terminal.print_json(result.to_json())
+    else:
+        terminal.say(result.summary())
+        if any((columns := preview_of(result)).values()):
+            terminal.say()
+            terminal.print_table(columns)
+    terminal.save(result, output)

@@ -12,9 +12,9 @@ import click
 from ..errors import InputError
 from ..options.analysis import Analysis
 from ..options.database import ConnectionOptions, ImportOptions, ModelOptions
-from ..options.engine import ContactOptions, RuleOptions
 from ..options.files import FileOptions
-from ..questions.result import Result, records
+from ..options.rule import ContactOptions
+from ..questions.result import Result, preview_of, records
 from ..runtime.progress import note
 from . import terminal
 from .declare import command, json_option, options, output_option, take_connection
@@ -28,23 +28,21 @@ _ROWS = 200
     "import", "tardis import contacts.csv --nodes people.csv\ntardis import stays.csv --visits --end left"
 )
 @click.argument("file")
-@options(ImportOptions, FileOptions)
-@options(ModelOptions, only=_NAMES)
-@options(ConnectionOptions, ContactOptions)
-@options(RuleOptions, only=["directed"])
+@options(ImportOptions, FileOptions, *_NAMES, ConnectionOptions, ContactOptions, "directed")
 @json_option
-def import_(file: str, as_json: bool, replace: bool, place_label: str | None, **values: Any) -> None:
+def import_(file: str, as_json: bool, **values: Any) -> None:
     """Load the contacts in FILE into Neo4j.
 
     Importing the same rows again changes nothing. Later commands remember --visits, --directed and ends.
     """
-    from ..db.database import open_database, read_for_import
+    from ..db.connection import open_connection
+    from ..db.load.importing import load, read_for_import
 
-    connection = take_connection(values)
-    analysis, own = Analysis(**values), ImportOptions(replace=replace, place_label=place_label)
+    address = take_connection(values)
+    analysis = Analysis(**values)
     graph, name = read_for_import(file, analysis)
-    with open_database(connection) as database:
-        done = database._load(graph, name, analysis, own)
+    with open_connection(options=address) as connection:
+        done = load(connection, graph, name, analysis)
     if as_json:
         terminal.print_json(vars(done))
 
@@ -116,7 +114,7 @@ def _parameters(texts: tuple[str, ...], as_text: tuple[str, ...]) -> dict[str, A
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @json_option
 @output_option
-@options(ModelOptions, only=_NAMES)
+@options(*_NAMES)
 @options(ConnectionOptions)
 def query(
     text: str | None,
@@ -129,9 +127,9 @@ def query(
 ) -> None:
     """Run a shipped query or any Cypher. With neither, list the shipped queries."""
     from ..db import library
-    from ..db.database import open_database
+    from ..db.connection import open_connection
 
-    connection = take_connection(values)
+    address = take_connection(values)
     if as_csv and as_json:
         raise InputError("--csv and --json both choose the form of the output. Leave one out.")
     if text is None:
@@ -142,7 +140,7 @@ def query(
             "purpose": [one.purpose for one in queries],
         }
         return _print(_Records(listing), as_csv, as_json, output)
-    shipped = library.named(text)
+    shipped = library.shipped_as(text)
     names = {name: value for name, value in values.items() if value is not None}
     if shipped is None and (show or names):
         raise InputError(
@@ -151,22 +149,17 @@ def query(
     parameters = _parameters(texts, _TEXT_PARAMETERS if shipped else ()) | names
     if shipped and show:
         if parameters:
-            with open_database(connection) as database:
-                text = library.prepared(database._connection, shipped, parameters)[0]
+            with open_connection(options=address) as connection:
+                text = library.prepared(connection, shipped, parameters)[0]
         else:
             text = shipped.text
         return terminal.print_json(text) if as_json else terminal.say(text.rstrip())
-    with open_database(connection) as database:
-        columns = library.answer(database._connection, text, parameters)
+    with open_connection(options=address) as connection:
+        columns = library.answer(connection, text, parameters)
     return _print(_Records(columns), as_csv, as_json, output)
 
 
 def _print(result: _Records, as_csv: bool, as_json: bool, output: str | None) -> None:
-    if output is not None:
-        from ..files.saving import save_table
-
-        save_table(result.to_table(), output)
-        note(f"Saved the table to {output}.")
     if as_json:
         terminal.print_json(result.to_json())
     elif as_csv:
@@ -176,11 +169,13 @@ def _print(result: _Records, as_csv: bool, as_json: bool, output: str | None) ->
         if sys.stdout.isatty():
             terminal.say(text.rstrip("\n"))
         else:
-            sys.stdout.write(text)
+            sys.stdout.flush()
+            sys.stdout.buffer.write(text.encode())  # UTF-8, as in a saved file, whatever the locale
     elif result.summary():
         note(result.summary())
     else:
-        terminal.print_table(result._columns(), _ROWS)
+        terminal.print_table(preview_of(result), _ROWS)
+    terminal.save(result, output)
 
 
 @command("clear", "tardis clear --label Fortnight")
@@ -192,9 +187,10 @@ def clear(label: str, as_json: bool, **values: Any) -> None:
 
     Imported contacts, other labels' results and your own data stay.
     """
-    from ..db.database import open_database
+    from ..db.connection import open_connection
+    from ..db.write import update
 
-    with open_database(take_connection(values)) as database:
-        changes = database.clear(label)
+    with open_connection(options=take_connection(values)) as connection:
+        changes = update.clear(connection, label)
     if as_json:
         terminal.print_json({"label": label, "changes": changes})

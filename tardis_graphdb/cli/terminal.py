@@ -9,7 +9,8 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from ..errors import TardisWarning
-from ..questions.result import inert, json_text, shown
+from ..options.spelling import spelt_as
+from ..questions.result import Result, inert, json_text, shown
 from ..runtime import progress
 
 if TYPE_CHECKING:
@@ -27,6 +28,15 @@ def say(text: str = "", *, error: bool = False) -> None:
 
 def print_json(value: Any) -> None:
     print(json_text(value))
+
+
+def save(result: Result, output: str | None) -> None:
+    """Save a result's table, if a file is named. Print the result first, so that a full disk cannot lose it."""
+    if output is not None:
+        from ..files.saving import save_table
+
+        save_table(result.to_table(), output)
+        progress.note(f"Saved the table to {output}.")
 
 
 def print_table(columns: Mapping[str, Sequence[Any]], most: int | None = ROWS) -> None:
@@ -112,7 +122,7 @@ def attached() -> Iterator[None]:
     if sys.stderr.isatty():
         progress.show_with(_bar)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), spelt_as("flag"):
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", TardisWarning)
             warnings.showwarning = show

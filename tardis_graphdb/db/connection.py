@@ -16,6 +16,7 @@ from neo4j import exceptions
 
 from ..errors import DatabaseError, InputError
 from ..options.database import ConnectionOptions
+from ..options.spelling import named
 
 T = TypeVar("T")
 
@@ -49,9 +50,13 @@ class _Conflict(Neo4jFailure):
 
 
 class Connection:
-    """One database on one server that is new enough. Threads may share it."""
+    """One database on one server that is new enough. Threads may share it.
+
+    ``local`` says that the server is the local Neo4j, which a large import may restart.
+    """
 
     def __init__(self, driver: neo4j.Driver, database: str | None, address: str, *, owned: bool) -> None:
+        self.local = False
         self.driver = driver
         self.database = database
         self.address = address
@@ -74,6 +79,10 @@ class Connection:
         """Close the driver, unless it is the caller's."""
         if self._owned:
             self.driver.close()
+
+    def forget_bookmarks(self) -> None:
+        """Call this when the store was swapped: it counts its transactions afresh, so they would never be met."""
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
 
     @contextmanager
     def session(self, **config: Any) -> Iterator[neo4j.Session]:
@@ -138,13 +147,14 @@ class Connection:
         if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
             wait = " It takes no more tries for a few seconds." if code.endswith("RateLimit") else ""
             return Neo4jFailure(
-                f"{server} refused the user name or password. Check --user and NEO4J_PASSWORD, "
-                f"or the --env-file.{wait}",
+                f"{server} refused the user name or password. Check {named('user')} and NEO4J_PASSWORD, "
+                f"or the {named('env_file')}.{wait}",
                 code,
             )
         if code.endswith("DatabaseNotFound"):
             return Neo4jFailure(
-                f"{server} has no database {self.database!r}. Check --database or NEO4J_DATABASE.", code
+                f"{server} has no database {self.database!r}. Check {named('database')} or NEO4J_DATABASE.",
+                code,
             )
         if "OutOfMemory" in code or "MemoryLimit" in code:
             return OutOfMemory(
@@ -245,9 +255,11 @@ def open_connection(
     if "NEO4J_URI" in settings:
         return _to_server(settings)
     if options.env_file is not None:
-        raise InputError(f"{options.env_file} has no line NEO4J_URI=…. Add one, or give --uri.")
+        raise InputError(f"{options.env_file} has no line NEO4J_URI=…. Add one, or give {named('uri')}.")
     if options.user is not None or password is not None:
-        raise InputError("A user or password was given, but no server. Give --uri, or set NEO4J_URI.")
+        raise InputError(
+            f"A user or password was given, but no server. Give {named('uri')}, or set NEO4J_URI."
+        )
     return _to_local(options.database)
 
 
@@ -294,7 +306,9 @@ def _to_local(database: str | None) -> Connection:
 
     server = LocalServer()
     server.start()
-    return _to_server(server.settings() | _filled({"NEO4J_DATABASE": database}))
+    connection = _to_server(server.settings() | _filled({"NEO4J_DATABASE": database}))
+    connection.local = True
+    return connection
 
 
 def _to_server(settings: Mapping[str, str]) -> Connection:
@@ -326,5 +340,6 @@ def _printable(uri: str) -> str:
         if parts.scheme in _SCHEMES and parts.hostname and parts.port != 0 and parts.path in ("", "/"):
             return f"{parts.scheme}://{parts.netloc}"
     raise InputError(
-        "The address of Neo4j must look like bolt://localhost:7687 or neo4j+s://HOST. Check --uri or NEO4J_URI."
+        f"The address of Neo4j must look like bolt://localhost:7687 or neo4j+s://HOST. Check {named('uri')} or "
+        "NEO4J_URI."
     )

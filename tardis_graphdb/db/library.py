@@ -15,6 +15,7 @@ from neo4j import graph, time
 
 from ..errors import InputError, some, suggestion, warn
 from ..options.analysis import Analysis
+from ..options.spelling import command_named, named
 from ..runtime.progress import note
 from .connection import Connection
 from .model import Model
@@ -81,7 +82,7 @@ def shipped() -> dict[str, Query]:
     return {path.stem: Query(path.stem, path.read_text("utf-8")) for path in sorted(folder.glob("*.cypher"))}
 
 
-def named(text: str) -> Query | None:
+def shipped_as(text: str) -> Query | None:
     """The shipped query of this name, or None if the text is Cypher."""
     if not text.strip():
         raise InputError("The query is empty. Give Cypher, or a name that `tardis query` lists.")
@@ -110,8 +111,8 @@ def prepared(connection: Connection, query: Query, values: Mapping[str, Any]) ->
         own = sorted((one for one in runs if one["label"] == label), key=lambda one: one["part"] != SOLVE)
         if "run.part = 'solve'" in query.text and not any(one["part"] == SOLVE for one in own):
             labels = [one["label"] for one in runs if one["part"] == SOLVE]
-            others = f", or name one of these with --label: {some(labels, 10)}" if labels else ""
-            warn(f"No set is written under {label!r}. Run `tardis solve --write`{others}.")
+            others = f", or name one of these with {named('label')}: {some(labels, 10)}" if labels else ""
+            warn(f"No set is written under {label!r}. Write the result of {command_named('solve')}{others}.")
         if not all(one["complete"] for one in own):
             warn(
                 f"The result under {label!r} is incomplete: it is being written, or was cut short. Run it again."
@@ -137,7 +138,7 @@ def _stored_id(tx: Tx, model: Model, node: Any) -> Any:
 
 def answer(connection: Connection, text: str, values: Mapping[str, Any]) -> dict[str, list[Any]]:
     """Run a shipped query or any Cypher, and return its records by column."""
-    query, parameters = named(text), dict(values)
+    query, parameters = shipped_as(text), dict(values)
     if query is not None:
         text, parameters = prepared(connection, query, values)
         if missing := [name for name in query.parameters if name not in parameters]:

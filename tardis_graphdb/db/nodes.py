@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, counted, warn
-from ..options.conditions import is_blank
+from ..options.spelling import named
+from ..options.values import is_blank
 from .model import Model
 from .names import IMPORTED, absent, quoted
 from .pages import Tx, keys_of, locate, node_columns, run, value
+from .runs import current_runs
 from .times import native
 
 
@@ -42,7 +44,7 @@ def _refuse_repeats(counts: Counter[Any], among: Collection[Any], label: str) ->
     if repeated := sorted(text for text, count in counts.items() if count > 1 and text in among):
         raise InputError(
             f"Found {counted(len(repeated), 'duplicate id')} among the {label!r} nodes: {repeated[0]!r} is "
-            f"on {counts[repeated[0]]:,} nodes. Merge them, or name a unique property with --id-property."
+            f"on {counts[repeated[0]]:,} nodes. Merge them, or name a unique property with {named('id_property')}."
         )
 
 
@@ -65,11 +67,13 @@ def population(tx: Tx, model: Model, skip_bad_rows: bool) -> tuple[Nodes, np.nda
     nodes = Nodes.read(tx, model.node_label, model.id_property)
     if not nodes.ids:
         if labels := labels_in_use(tx):
-            raise absent("node has the label", model.node_label, labels, "--node-label")
+            raise absent("node has the label", model.node_label, labels, named("node_label"))
         raise InputError("The database is empty. Load contacts with `tardis import FILE`, or give a FILE.")
     if all(node is None for node in nodes.ids):
         known = property_names(tx, f"(x:{model.label})")
-        raise absent(f"{model.node_label!r} node has the property", model.id_property, known, "--id-property")
+        raise absent(
+            f"{model.node_label!r} node has the property", model.id_property, known, named("id_property")
+        )
     bad = np.fromiter(map(unusable, nodes.ids), bool, len(nodes.ids))
     skipped = nodes.keys[bad]
     if len(skipped):
@@ -79,7 +83,9 @@ def population(tx: Tx, model: Model, skip_bad_rows: bool) -> tuple[Nodes, np.nda
             f"is missing, blank, or neither text nor a number, such as the one with elementId {example!r}"
         )
         if not skip_bad_rows:
-            raise InputError(f"Found {which}. Correct them, or go on without them: --skip-bad-rows.")
+            raise InputError(
+                f"Found {which}. Correct them, or go on without them: {named('skip_bad_rows', True)}."
+            )
         warn(f"Skipped {which}.")
         nodes = Nodes(nodes.keys[~bad], [nodes.ids[i] for i in np.flatnonzero(~bad)])
     if len(texts := Counter(map(str, nodes.ids))) < len(nodes.ids):
@@ -119,9 +125,9 @@ def label_names(tx: Tx, model: Model) -> list[str]:
     return list(value(tx, f"MATCH (n:{model.label}) UNWIND labels(n) AS name RETURN collect(DISTINCT name)"))
 
 
-def described(tx: Tx, model: Model, ids: list[Any], hidden: set[str]) -> dict[Any, dict[str, Any]]:
-    """The other properties of the nodes with some ids, by id."""
-    hidden = hidden | {IMPORTED, model.id_property}
+def described(tx: Tx, model: Model, ids: list[Any]) -> dict[Any, dict[str, Any]]:
+    """The other properties of the nodes with some ids, by id, without those that this package wrote."""
+    hidden = {IMPORTED, model.id_property, *(name for one in current_runs(tx) for name in one["properties"])}
     cypher = f"MATCH (n:{model.label}) WHERE n.{model.id} IN $ids RETURN n.{model.id}, properties(n)"
     return {
         node: {name: native(values[name]) for name in sorted(values.keys() - hidden)}

@@ -9,6 +9,7 @@ import json
 from typing import Any
 
 from ..errors import InputError, some
+from ..options.spelling import command_named, named
 from .model import Model
 from .pages import Tx, run, value
 from .records import FORMAT, Record, require_known_format
@@ -60,8 +61,10 @@ def stored_run(tx: Tx, label: str | None, which: int | str | None = None) -> Rec
     if found is None and label in labels:
         raise InputError(f"There is no run {which!r} under {label!r}. `tardis query history` lists them.")
     if found is None:
-        others = f", or name one of these with --label: {some(labels, 10)}" if labels else ""
-        raise InputError(f"No set is written under {label!r}. Run `tardis solve --write`{others}.")
+        others = f", or name one of these with {named('label')}: {some(labels, 10)}" if labels else ""
+        raise InputError(
+            f"No set is written under {label!r}. Write the result of {command_named('solve')}{others}."
+        )
     return dict(native(found), options=json.loads(found["options"]))
 
 

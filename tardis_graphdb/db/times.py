@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..graph.axis import FOREVER, TimeAxis, as_time, encode_numbers, encode_times
+from ..graph.axis import FOREVER, TimeAxis, encode_numbers, encode_times
 from ..graph.zones import to_instants, to_wall, zone
-from ..options.conditions import is_blank
+from ..options.spelling import named
+from ..options.values import as_time, is_blank
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class TimeReader:
             )
             raise InputError(
                 f"The times in {where} have mixed types: beside {self.kind.plural} ({len(numbers):,}), "
-                f"there are {others}. Give them all one type, or convert them in --query."
+                f"there are {others}. Give them all one type, or convert them in {named('query')}."
             )
         if self.kind is TEXT:
             ticks, axis = self._parsed(numbers, where)
@@ -160,6 +161,6 @@ class TimeReader:
             raise InputError(
                 f"{np.isin(codes, unread).sum():,} of the times in {where} are text that is neither an ISO "
                 f"date or date-time nor a number, such as {min(texts[code] for code in unread)!r}. "
-                "Correct them, or convert them in --query."
+                f"Correct them, or convert them in {named('query')}."
             )
         return encode_times(times, self.timezone)

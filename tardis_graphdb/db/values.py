@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..options.conditions import is_blank
+from ..options.values import is_blank
 
 _INTEGERS = range(-(2**63), 2**63)
 

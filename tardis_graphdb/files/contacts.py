@@ -1,18 +1,23 @@
 """From a table of contacts to a temporal graph."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ..errors import InputError, LimitError, counted, warn
+from ..errors import InputError, LimitError, collected, counted, warn
 from ..graph.axis import TimeAxis
 from ..graph.rows import report_bad_rows
 from ..graph.selection import only_matching
 from ..graph.temporal import TemporalGraph
 from ..graph.zones import zone
 from ..options.analysis import Analysis
+from ..options.commands import CONTACTS
 from ..options.files import FileOptions
+from ..options.keywords import takes
+from ..options.spelling import named
+from ..options.values import TableSource
 from ..runtime import memory
 from ..runtime.progress import note, task
 from .columns.ids import Ids, id_cells
@@ -24,49 +29,49 @@ from .roles import find_roles
 from .table import Batch, Request, Table
 from .times.ticks import ContactTimes, time_cells
 
-_READING_OPTIONS = {*FileOptions.options(), "directed", "visits", "where", "timezone", "deadline", "earliest"}
 _BYTES_A_ROW, _BYTES_AN_END, _BYTES_A_PROPERTY, _BYTES_AN_ID = 32, 40, 12, 120
 _MOST_ROWS = 2**31 - 1
 _WAY_OUT = "Split the file by period, or use a machine with more memory."
 
 
-def read(file_or_frame: Any, **options: Any) -> TemporalGraph:
-    """Read contacts from a file, or from a pandas or polars frame.
-
-    The options are those that read FILE on the command line, such as ``source``, ``target``, ``time``,
-    ``end``, ``nodes``, ``time_format`` and ``sheet``, and also ``directed``, ``visits``, ``where`` and
-    ``timezone``. ``nodes`` may be a frame too. ``deadline`` and ``earliest`` name columns of ``nodes`` that
-    must be read as times. Other columns become properties of the contacts and of the nodes.
+@takes([*FileOptions.options(), "directed", *CONTACTS, "deadline", "earliest"])
+def read(file_or_frame: TableSource, *, options: Analysis) -> TemporalGraph:
+    """Read contacts from a table. Its other columns become properties of the contacts.
 
     Ids from a file are text. Those from a frame stay integers if both columns hold integers. What could be
     read in two ways raises an :class:`InputError` that names the option which settles it.
+
+    Args:
+        file_or_frame: A file's path, or a pandas or polars frame.
+        deadline: A column of ``nodes`` that must be read as times.
+        earliest: Another such column.
 
     >>> import polars as pl
     >>> read(pl.DataFrame({"a": [1, 2], "b": [2, 3], "day": ["28/1/20", "2/2/20"]}), source="a", target="b")
     <TemporalGraph: 3 nodes, 2 contacts, date times>
     """
-    nodes = options.get("nodes")
-    analysis = Analysis.from_options(options | ({"nodes": "frame"} if is_frame(nodes) else {}))
-    if stray := [name for name in options if name not in _READING_OPTIONS]:
-        raise InputError(f"{stray[0]} does not apply to reading. Give it to the analysis, such as tg.solve.")
-    return only_matching(_read(file_or_frame, nodes, analysis, all_columns=True), analysis.conditions)
+    return only_matching(read_graph(file_or_frame, options, all_columns=True), options.conditions)
 
 
-def read_graph(file: Any, analysis: Analysis, *, all_columns: bool = False) -> TemporalGraph:
+def read_graph(file: TableSource, analysis: Analysis, *, all_columns: bool = False) -> TemporalGraph:
     """Read a path, ``-`` or a frame, with the properties that the analysis names, or with ``all_columns``.
 
     ``--where`` is not applied here: its columns are supplied under the names that it uses.
     """
-    if analysis.nodes == "-" and isinstance(file, str) and file == "-":
-        raise InputError("FILE and --nodes cannot both be standard input. Save one of them as a file.")
-    return _read(file, analysis.nodes, analysis, all_columns=all_columns)
+    if all(isinstance(table, str) and table == "-" for table in (file, analysis.nodes)):
+        raise InputError(
+            f"FILE and {named('nodes')} cannot both be standard input. Save one of them as a file."
+        )
+    with collected() as said:
+        graph = _read(file, analysis, all_columns=all_columns)
+    return replace(graph, warnings=tuple(said))
 
 
-def _read(file: Any, nodes_file: Any, analysis: Analysis, *, all_columns: bool) -> TemporalGraph:
+def _read(file: TableSource, analysis: Analysis, *, all_columns: bool) -> TemporalGraph:
     zone(analysis.timezone or "UTC")
     given = [analysis.source, analysis.target, analysis.time, analysis.end]
     request = Request(
-        least=2 if analysis.command == "maxmin" else 3,
+        least=3 if analysis.row.timed else 2,
         columns=[str(column) for column in given if column is not None and "+" not in str(column)],
         header=analysis.header,
         delimiter=analysis.delimiter,
@@ -79,7 +84,7 @@ def _read(file: Any, nodes_file: Any, analysis: Analysis, *, all_columns: bool) 
             rows.add(batch)
             advance(int(100 * table.done()) - shown)
             shown = int(100 * table.done())
-    return rows.graph(nodes_file, keep_types=is_frame(file))
+    return rows.graph(analysis.nodes, keep_types=is_frame(file))
 
 
 class _Rows:
@@ -88,7 +93,9 @@ class _Rows:
     def __init__(self, table: Table, analysis: Analysis, *, all_columns: bool) -> None:
         self.table, self.analysis, self.all_columns = table, analysis, all_columns
         self.roles = roles = find_roles(table, analysis)
-        needed = {condition.name: table.find(condition.name, "--where") for condition in analysis.conditions}
+        needed = {
+            condition.name: table.find(condition.name, named("where")) for condition in analysis.conditions
+        }
         others = kept_columns(table, roles.positions()) if all_columns else {}
         self.properties = {
             name: Property(table, position, analysis, needed=name in needed)
@@ -141,7 +148,7 @@ class _Rows:
         expected = self.count / (self.table.done() or 1)
         memory.require(each * (expected - self.count / 2), f"Reading {self.table.name}", _WAY_OUT)
 
-    def graph(self, nodes_file: Any, *, keep_types: bool) -> TemporalGraph:
+    def graph(self, nodes_file: TableSource | None, *, keep_types: bool) -> TemporalGraph:
         analysis = self.analysis
         with task("Sorting ids"):
             start, end, axis = (
@@ -176,14 +183,16 @@ class _Rows:
             places = self.others.sort(self.targets) if analysis.visits else None
             memory.require(_BYTES_AN_ID * len(names), f"Holding {len(names):,} ids", _WAY_OUT)
             return TemporalGraph(
-                ids=_listed(names, keep_types and self.integers[0] and (self.integers[1] or analysis.visits)),
+                ids=_listed(
+                    names, keep_types and self.integers[0] and (self.integers[1] or bool(analysis.visits))
+                ),
                 places=None if places is None else _listed(places, keep_types and self.integers[1]),
                 source=self.people.positions(self.sources),
                 target=self.others.positions(self.targets),
                 start=start,
                 end=end,
                 axis=axis,
-                directed=analysis.directed,
+                directed=bool(analysis.directed),
                 node_properties=nodes.properties(self.people, names) if nodes else {},
                 contact_properties=properties,
             )

@@ -11,6 +11,7 @@ import polars as pl
 from ..errors import InputError, counted, some, warn
 from ..graph.rows import report_bad_rows
 from ..options.analysis import Analysis
+from ..options.spelling import named
 from ..runtime.progress import note, task
 from .columns.ids import Ids, id_cells
 from .columns.properties import Property, kept_columns, objects, spread
@@ -84,7 +85,9 @@ def read_nodes(
             for name in timed:
                 times[name].append(batch[needed[name]])
     blank = np.concatenate(bad)
-    report_bad_rows(len(blank), blank[:5].tolist(), skip=analysis.skip_bad_rows, unit=f"--nodes {table.unit}")
+    report_bad_rows(
+        len(blank), blank[:5].tolist(), skip=analysis.skip_bad_rows, unit=f"{named('nodes')} {table.unit}"
+    )
     columns = {name: column.values() for name, column in properties.items()}
     for name, chunks in times.items():
         cells = present(pl.concat(chunks)) if chunks else pl.Series([], dtype=pl.String)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, some, warn
 from ..options.analysis import Analysis
+from ..options.spelling import named
 from .table import Table, bare
 
 _NUMBERED = ("id", "node", "person", "individual", "animal", "participant", "user")
@@ -67,8 +68,8 @@ def _joined(table: Table, column: str | int, option: str) -> tuple[int, ...]:
 
 
 def _ends_of_contact(table: Table, analysis: Analysis) -> tuple[int | None, int | None]:
-    source = None if analysis.source is None else table.find(analysis.source, "--source")
-    target = None if analysis.target is None else table.find(analysis.target, "--target")
+    source = None if analysis.source is None else table.find(analysis.source, named("source"))
+    target = None if analysis.target is None else table.find(analysis.target, named("target"))
     pairs = _VISIT_PAIRS if analysis.visits else _CONTACT_PAIRS
     if source is not None and target is None:
         return source, _only(_named(table, {second for _, second in pairs}, [source]))
@@ -80,32 +81,34 @@ def _ends_of_contact(table: Table, analysis: Analysis) -> tuple[int | None, int 
         found = [(i, j) for one, other in known for i in _named(table, [one]) for j in _named(table, [other])]
         if len(found) == 1:
             return found[0]
-    return (0, 1) if analysis.command == "maxmin" and table.width == 2 else (None, None)
+    return (0, 1) if not analysis.row.timed and table.width == 2 else (None, None)
 
 
 def find_roles(table: Table, analysis: Analysis) -> Roles:
     """The columns of a table of contacts. An end is guessed only if the time is."""
     source, target = _ends_of_contact(table, analysis)
-    end = () if analysis.end is None else _joined(table, analysis.end, "--end")
+    end = () if analysis.end is None else _joined(table, analysis.end, named("end"))
     taken = [source, target, *end]
     times, ends = _named(table, _TIMES, taken) or _named(table, ["day"], taken), _named(table, _ENDS, taken)
     time = tuple(times) if len(times) == 1 else ()
     if analysis.time is not None:
-        time = _joined(table, analysis.time, "--time")
-    timeless = table.static_nodes is not None or analysis.command == "maxmin"
-    missing = ["--source"] * (source is None) + ["--target"] * (target is None)
-    missing += ["--time"] * (not time and (not timeless or bool(end)))
+        time = _joined(table, analysis.time, named("time"))
+    timeless = table.static_nodes is not None or not analysis.row.timed
+    missing = [named("source")] * (source is None) + [named("target")] * (target is None)
+    missing += [named("time")] * (not time and (not timeless or bool(end)))
     if missing or source is None or target is None:
         raise InputError(_unclear(table, missing, times))
     if source == target or {source, target} & {*time, *end}:
-        raise InputError(f"--source, --target and --time must be different columns. {table.listing()}")
+        raise InputError(
+            f"{named('source')}, {named('target')} and {named('time')} must be different columns. {table.listing()}"
+        )
     if time and not end and (ends := [i for i in ends if i not in time]):
         if analysis.time is None and len(ends) == 1:
             end = (ends[0],)
         else:
             title = table.title(ends[0])
             warn(
-                f"The column {title!r} is not used, so contacts do not last. To use it, say --end {title!r}."
+                f"The column {title!r} is not used, so contacts do not last. To use it, say {named('end', title)}."
             )
     return Roles(source, target, time, end)
 
@@ -113,11 +116,11 @@ def find_roles(table: Table, analysis: Analysis) -> Roles:
 def _unclear(table: Table, missing: list[str], times: list[int]) -> str:
     flags = " and ".join(filter(None, [", ".join(missing[:-1]), missing[-1]]))
     if table.width < 2:
-        advice = "If the columns were not told apart, say what separates them with --delimiter."
-    elif "--time" in missing and len(times) > 1:
+        advice = f"If the columns were not told apart, say what separates them with {named('delimiter')}."
+    elif named("time") in missing and len(times) > 1:
         advice = f"The time could be {some([table.title(i) for i in times])}; join a date and an hour with +."
     elif len(missing) == 3 == table.width:
-        advice = "If they come in that order: --source 1 --target 2 --time 3."
+        advice = f"If they come in that order: {named('source', 1)} {named('target', 2)} {named('time', 3)}."
     else:
         advice = ""
     return f"Say which column is which with {flags}, by name or number. {table.listing()} {advice}".strip()
@@ -126,11 +129,13 @@ def _unclear(table: Table, missing: list[str], times: list[int]) -> str:
 def find_id(table: Table, analysis: Analysis) -> int:
     """The id column of a table of nodes."""
     if analysis.nodes_id is not None:
-        return table.find(analysis.nodes_id, "--nodes-id")
+        return table.find(analysis.nodes_id, named("nodes_id"))
     if table.header is None or table.width == 1:
         return 0
-    exact = [i for i, name in enumerate(table.header) if bare(name) == bare(analysis.id_property)]
+    exact = [i for i, name in enumerate(table.header) if bare(name) == bare(analysis.id_property or "id")]
     found = _only(exact or next(filter(None, (_named(table, names) for names in _NODE_IDS)), []))
     if found is None:
-        raise InputError(f"Say which column of --nodes holds the ids with --nodes-id. {table.listing()}")
+        raise InputError(
+            f"Say which column of {named('nodes')} holds the ids with {named('nodes_id')}. {table.listing()}"
+        )
     return found

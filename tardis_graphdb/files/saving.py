@@ -1,9 +1,13 @@
 """CSV that R and spreadsheets read as it was meant."""
 
+import errno
 import json
 import os
 import shutil
+import tempfile
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, time
 from pathlib import Path
 from typing import Any
@@ -33,21 +37,43 @@ def csv_text(frame: pl.DataFrame) -> str:
 
 def save_table(frame: pl.DataFrame, path: str | os.PathLike[str]) -> None:
     """Save :func:`csv_text` as UTF-8. A failure leaves the old file as it was."""
+    require_table_path(path)
+    save_bytes(csv_text(frame).encode(), path)
+
+
+def require_table_path(path: str | os.PathLike[str]) -> None:
+    """Refuse a path that :func:`save_table` could not use. Call it before the work whose answer goes there."""
     if Path(path).suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".json", ".jsonl", ".gz", ".zip"):
         raise InputError(f"Tables are saved as CSV, and {str(path)!r} names another format. End it in .csv.")
-    save_bytes(csv_text(frame).encode(), path)
+    require_writable(path)
+
+
+def require_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse a path that :func:`save_bytes` could not use, by trying. It leaves nothing behind."""
+    target = Path(path).expanduser()
+    with _explained(path):
+        if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if target.is_file() or not target.exists():
+            tempfile.TemporaryFile(dir=target.resolve().parent).close()
+
+
+@contextmanager
+def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot save {str(path)!r}: {error.strerror}. Choose another place.") from None
 
 
 def save_bytes(content: bytes, path: str | os.PathLike[str]) -> None:
     """Write a whole file, or leave the old one as it was."""
     target = Path(path).expanduser()
-    try:
+    with _explained(path):
         if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
             target.write_bytes(content)
         else:
             _replace(target.resolve(), content)
-    except OSError as error:
-        raise InputError(f"Cannot save {str(path)!r}: {error.strerror}. Choose another place.") from None
 
 
 def _replace(target: Path, content: bytes) -> None:

@@ -1,7 +1,6 @@
 """What every format is turned into: columns with or without names, and rows in batches."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -9,12 +8,9 @@ import numpy as np
 import polars as pl
 
 from ..errors import InputError, some, suggestion
+from ..options.values import PADDING, tidy
 
 BATCH_CELLS = 2_000_000
-PADDING = " \t\n\r\v\f\0\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(
-    map(chr, range(0x2000, 0x200C))
-)
-"""Spaces of every kind, and the invisible marks that exports leave around a cell."""
 BLANKS = ["", "NA"]
 MISSING_WORDS = ["n/a", "#n/a", "<na>", "nan", "nat", "null", "none", r"\n"]
 """What other programs write for no value. They are blanks among times and numbers, but ids among ids."""
@@ -112,10 +108,6 @@ class Table:
         if self.header:
             return f"The columns of {self.name} are: {shown}."
         return f"{self.name} has no header, and its first row is: {shown}."
-
-
-def tidy(text: str) -> str:
-    return unicodedata.normalize("NFC", text.strip(PADDING))
 
 
 def bare(name: str) -> str:

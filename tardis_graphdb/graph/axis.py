@@ -1,7 +1,6 @@
 """The time axis: the data's own times on one side, whole-number ticks on the other."""
 
 import math
-import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
@@ -12,7 +11,8 @@ from typing import Any, Literal
 import numpy as np
 
 from ..errors import InputError
-from ..options.conditions import as_number
+from ..options.spelling import named
+from ..options.values import as_time
 from .zones import DAY, EPOCH, MICROSECOND, to_instants, to_wall, zone
 
 TimeKind = Literal["integer", "decimal", "date", "datetime"]
@@ -71,7 +71,7 @@ class TimeAxis:
         if self.numeric:
             raise InputError(
                 f"{name} is {str(value)!r}, but the contacts' times are numbers. Give a number, "
-                "or read the contacts' times as dates with --time-format."
+                f"or read the contacts' times as dates with {named('time_format')}."
             )
         if not isinstance(time, date):
             raise InputError(
@@ -89,29 +89,6 @@ class TimeAxis:
     def midnight(self, day: int) -> int:
         """The instant at which a day, counted from 1970, starts in the axis's zone."""
         return int(to_instants(np.array([day * DAY]), self.timezone, quiet=True)[0])
-
-
-def as_time(value: Any, *, numeric: bool = True) -> int | float | Decimal | date | None:
-    """A number, date or date-time from a value of any such type or from ISO text, else None."""
-    if isinstance(value, np.datetime64):
-        value = value.item() if value.dtype == "datetime64[D]" else value.astype("datetime64[us]").item()
-    if isinstance(value, bool | timedelta):
-        return None
-    if isinstance(value, date):
-        return value
-    if isinstance(value, numbers.Integral) and numeric:
-        return int(value)
-    if isinstance(value, numbers.Real) and numeric:
-        return float(value) if math.isfinite(value) else None
-    text = str(value).strip()
-    if numeric and (number := as_number(text)) is not None:
-        return int(number) if text.lstrip("+-").isdigit() else number
-    for parse in (date.fromisoformat, datetime.fromisoformat):
-        try:
-            return parse(text)
-        except ValueError:
-            continue
-    return None
 
 
 def _micros(moment: datetime) -> int:

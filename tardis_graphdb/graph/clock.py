@@ -4,14 +4,14 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..options.analysis import Analysis
-from ..options.conditions import as_number
-from .axis import FOREVER, MAX_TICK, TimeAxis, as_time
+from ..options.spelling import named
+from ..options.values import Time, as_number, as_time
+from .axis import FOREVER, MAX_TICK, TimeAxis
 from .zones import DAY, MICROSECOND, to_instants, to_wall
 
 _UNITS = {
@@ -31,7 +31,7 @@ _UNITS["m"] = _UNITS["min"]
 _PART = re.compile(r"([0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30}) ?([a-zµ]+) ?")
 
 
-def _microseconds(value: Any) -> Fraction | None:
+def _microseconds(value: object) -> Fraction | None:
     """The length of a timedelta or of text such as ``1d12h``, else None."""
     if isinstance(value, timedelta):
         return Fraction(value // MICROSECOND)
@@ -44,22 +44,22 @@ def _microseconds(value: Any) -> Fraction | None:
     return total if at and at == len(text) else None
 
 
-def duration_ticks(value: Any, name: str, axis: TimeAxis, unit: str | None = None) -> int:
+def duration_ticks(value: object, name: str, axis: TimeAxis, unit: str | None = None) -> int:
     """A duration in ticks. ``unit`` is that of numeric times. A bare number on dates counts days.
 
-    >>> duration_ticks("1d12h", "--latency", TimeAxis(), unit="h")
+    >>> duration_ticks("1d12h", "latency", TimeAxis(), unit="h")
     36
     """
     number, micros = as_number(value), _microseconds(value)
     if number is not None:
         if axis.kind == "datetime" and number:
             raise InputError(
-                f"{name} {value} needs a unit on date-times, as in {value}s, {value}h or {value}d."
+                f"{named(name, value)} needs a unit on date-times, as in {value}s, {value}h or {value}d."
             )
         ticks = Fraction(number) * Fraction(10) ** axis.digits
     elif micros is None:
         raise InputError(
-            f"{name} is {str(value)!r}, which is not a duration. Write a number, "
+            f"{named(name)} is {str(value)!r}, which is not a duration. Write a number, "
             "or numbers with s, min, h, d or w, as in 36h or 1d12h."
         )
     elif not axis.numeric:
@@ -68,15 +68,15 @@ def duration_ticks(value: Any, name: str, axis: TimeAxis, unit: str | None = Non
         ticks = micros / _UNITS[unit] * Fraction(10) ** axis.digits
     else:
         raise InputError(
-            f"{name} {value} has a unit, but the times are bare numbers. Say what they count "
-            "with --time-unit (s, min, h, d), or give the duration as a number too."
+            f"{named(name, value)} has a unit, but the times are bare numbers. Say what they count "
+            f"with {named('time_unit')} (s, min, h, d), or give the duration as a number too."
         )
     if not 0 <= ticks < MAX_TICK // 2:
-        raise InputError(f"{name} is {value}. It must not be negative, nor longer than any time axis.")
+        raise InputError(f"{named(name)} is {value}. It must not be negative, nor longer than any time axis.")
     if ticks.denominator != 1 and not axis.floats:
         grain = {"date": "days", "datetime": "microseconds", "integer": "whole numbers"}.get(axis.kind)
         raise InputError(
-            f"{name} {value} is finer than the times, which are in {grain or f'{axis.digits} decimals'}. "
+            f"{named(name, value)} is finer than the times, which are in {grain or f'{axis.digits} decimals'}. "
             "Round it."
         )
     return round(ticks)
@@ -92,37 +92,41 @@ class Clock:
 
     @classmethod
     def of(cls, axis: TimeAxis, analysis: Analysis) -> "Clock":
+        if analysis.time_unit is not None and not axis.numeric:
+            warn(f"{named('time_unit')} is ignored: it is for times that are numbers, and these are dates.")
         if analysis.resolution is None:
             return cls(axis, unit=analysis.time_unit)
-        resolution = duration_ticks(analysis.resolution, "--resolution", axis, analysis.time_unit)
+        resolution = duration_ticks(analysis.resolution, "resolution", axis, analysis.time_unit)
         if not resolution:
-            raise InputError("--resolution must be above zero.")
+            raise InputError(f"{named('resolution')} must be above zero.")
         return cls(axis, resolution, analysis.time_unit)
 
     @property
-    def _by_calendar(self) -> bool:
+    def by_calendar(self) -> bool:
         return self.axis.kind == "datetime" and self.resolution % DAY == 0
 
     def steps(self, ticks: np.ndarray) -> np.ndarray:
         """The step that holds each tick."""
         if self.resolution == 1:
             return ticks
-        return (to_wall(ticks, self.axis.timezone) if self._by_calendar else ticks) // self.resolution
+        return (to_wall(ticks, self.axis.timezone) if self.by_calendar else ticks) // self.resolution
 
     def ticks(self, steps: np.ndarray) -> np.ndarray:
         """The first tick of each step."""
         ticks = np.asarray(steps, np.int64) * self.resolution
-        return to_instants(ticks, self.axis.timezone, quiet=True) if self._by_calendar else ticks
+        return to_instants(ticks, self.axis.timezone, quiet=True) if self.by_calendar else ticks
 
-    def values(self, steps: np.ndarray) -> list[Any]:
+    def values(self, steps: np.ndarray) -> list[Time]:
         """The start of each step, in the data's own type."""
         return self.axis.values(self.ticks(steps))
 
-    def duration(self, value: Any, name: str) -> int:
+    def duration(self, value: object, name: str) -> int:
         """A duration in steps."""
         steps, rest = divmod(duration_ticks(value, name, self.axis, self.unit), self.resolution)
         if rest:
-            raise InputError(f"{name} {value} is not a multiple of --resolution. Change one of them.")
+            raise InputError(
+                f"{named(name, value)} is not a multiple of {named('resolution')}. Change one of them."
+            )
         return steps
 
     def window(self, analysis: Analysis, latest: int) -> tuple[int, int]:
@@ -130,17 +134,19 @@ class Clock:
         axis, since, until = self.axis, analysis.since, analysis.until
         if until is None and analysis.last is not None and not axis.numeric:
             until = datetime.now(UTC)
-        first = -FOREVER if since is None else axis.bound(since, "--since", upper=False)
-        last = FOREVER if until is None else axis.bound(until, "--until", upper=True)
+        first = -FOREVER if since is None else axis.bound(since, named("since"), upper=False)
+        last = FOREVER if until is None else axis.bound(until, named("until"), upper=True)
         if analysis.last is not None:
-            length = self.duration(analysis.last, "--last") * self.resolution
+            length = self.duration(analysis.last, "last") * self.resolution
             if not length:
-                raise InputError("--last must be above zero.")
+                raise InputError(f"{named('last')} must be above zero.")
             last = latest if until is None else last
             day = as_time(until, numeric=False)
             if axis.kind == "datetime" and type(day) is date and length % DAY == 0:
                 return axis.midnight((day - date(1970, 1, 1)).days + 1 - length // DAY), last
             return last - length + 1, last
         if first > last:
-            raise InputError(f"The window is empty: --since {since} is after --until {until}.")
+            raise InputError(
+                f"The window is empty: {named('since', since)} is after {named('until', until)}."
+            )
         return first, last

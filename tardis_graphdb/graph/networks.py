@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError, counted, some, suggestion
-from ..options.conditions import is_blank
+from ..options.values import is_blank
+from .arrays import Column, G, GraphArrays
 from .axis import FOREVER
-from .temporal import Column, TemporalGraph
+from .tuples import from_tuples
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,31 +24,23 @@ _MARK = "temporal_graph"
 class _Original:
     """A copy of the NetworkX graph that the rows in ``start`` came from, and the names of its times."""
 
-    network: Any
+    network: "nx.Graph"
     start: np.ndarray
     time: str
     end: str | None
 
 
-def from_networkx(G: Any, time: str = "time", end: str | None = None, timezone: str = "UTC") -> TemporalGraph:
-    """Each edge is a contact at its ``time`` attribute, or one for each time if that is a list.
-
-    With ``end``, contacts last until that attribute, and one without it is still going on. Other attributes
-    become properties. ``G`` is copied, so later changes to it have no effect.
-
-    >>> import networkx as nx
-    >>> from_networkx(nx.DiGraph([("a", "b", {"time": [1, 5]})]))
-    <TemporalGraph: 2 nodes, 2 directed contacts, integer times>
-    """
+def from_networkx(cls: type[G], network: "nx.Graph", time: str, end: str | None, timezone: str) -> G:
+    """See ``TemporalGraph.from_networkx``."""
     import networkx as nx
 
-    if not isinstance(G, nx.Graph):
-        raise InputError(f"from_networkx needs a NetworkX graph, not a {type(G).__name__}.")
-    mark = G.graph.get(_MARK, {})
+    if not isinstance(network, nx.Graph):
+        raise InputError(f"from_networkx needs a NetworkX graph, not a {type(network).__name__}.")
+    mark = network.graph.get(_MARK, {})
     end, visits = end or mark.get("end"), bool(mark.get("visits"))
-    edges = list(G.edges(data=True))
+    edges = list(network.edges(data=True))
     _check_attributes(edges, time, None if mark.get("end") == end else end)
-    places = {node for node, values in G.nodes(data=True) if visits and values.get("bipartite") == 1}
+    places = {node for node, values in network.nodes(data=True) if visits and values.get("bipartite") == 1}
     rows: list[tuple[Any, ...]] = []
     attributes: list[Mapping[str, Any]] = []
     for u, v, values in edges:
@@ -55,10 +48,11 @@ def from_networkx(G: Any, time: str = "time", end: str | None = None, timezone: 
         spans = _spans(values, time, end, (u, v))
         rows += [(*ends, *span) for span in spans]
         attributes += [values] * len(spans)
-    graph = TemporalGraph.from_contacts(
+    graph = from_tuples(
+        cls,
         rows,
-        {node: values for node, values in G.nodes(data=True) if node not in places},
-        G.is_directed() and not visits,
+        {node: values for node, values in network.nodes(data=True) if node not in places},
+        directed=network.is_directed() and not visits,
         visits=visits,
         timezone=mark.get("timezone", timezone) if timezone == "UTC" else timezone,
     )
@@ -67,24 +61,16 @@ def from_networkx(G: Any, time: str = "time", end: str | None = None, timezone: 
         graph,
         node_properties={str(name): cells for name, cells in graph.node_properties.items()},
         node_labels={
-            label: np.array([label in G.nodes[node].get("labels", ()) for node in graph.ids], bool)
+            label: np.array([label in network.nodes[node].get("labels", ()) for node in graph.ids], bool)
             for label in mark.get("labels", ())
         },
         contact_properties={str(name): [values.get(name) for values in attributes] for name in names},
-        origin=_Original(_copy(G), graph.start, time, end),
+        origin=_Original(_copy(network), graph.start, time, end),
     )
 
 
-def to_networkx(graph: TemporalGraph, time: str = "time", end: str = "end") -> "nx.Graph[Any]":
-    """A multigraph with an edge for each contact, and properties as attributes.
-
-    A graph that came from NetworkX goes back as it came: the same class, keys, attributes and lists of times.
-    Visits give a two-sided graph, whose places are the nodes ``("place", id)`` with ``bipartite=1``. Labels
-    from Neo4j are in each node's ``labels``. :func:`from_networkx` reads all of it back.
-
-    >>> list(to_networkx(TemporalGraph.from_contacts([("a", "b", 1)])).edges(data=True))
-    [('a', 'b', {'time': 1})]
-    """
+def to_networkx(graph: GraphArrays, time: str, end: str) -> "nx.Graph":
+    """See ``TemporalGraph.to_networkx``."""
     import networkx as nx
 
     original = graph.origin
@@ -177,7 +163,7 @@ def _records(columns: Mapping[str, Column], count: int) -> list[dict[str, Any]]:
     return records
 
 
-def _copy(network: Any) -> Any:
+def _copy(network: "nx.Graph") -> "nx.Graph":
     """A copy that shares no list of times with the original."""
     copy = network.copy()
     for _, _, values in copy.edges(data=True):
@@ -187,7 +173,7 @@ def _copy(network: Any) -> Any:
     return copy
 
 
-def _renamed(original: _Original, time: str, end: str) -> Any:
+def _renamed(original: _Original, time: str, end: str) -> "nx.Graph":
     network = _copy(original.network)
     names = {original.time: time} | ({} if original.end is None else {original.end: end})
     for _, _, values in network.edges(data=True):

@@ -1,18 +1,19 @@
 """A graph under an analysis: the contacts that count, and who may start and must be reached."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..errors import InputError, counted, some, warn
 from ..options.analysis import Analysis
-from ..options.engine import Nodes, PerNode
+from ..options.spelling import named
+from ..options.values import NodeId, Nodes, PerNode
 from ..runtime import memory
 from . import timeline as timelines
 from .axis import FOREVER
 from .clock import Clock
+from .rule import PathRule
 from .selection import matching_contacts, per_node, positions, selected
 from .temporal import TemporalGraph
 from .timeline import Timeline
@@ -21,7 +22,9 @@ from .zones import to_instants, to_wall, zone
 _BYTES_PER_CONTACT, _BYTES_PER_NODE = 56, 150  # the timeline, one index of it, and the searches' state
 
 # The last timeline of each graph, so that asking about many nodes in turn sorts the contacts once.
-_latest: WeakKeyDictionary[TemporalGraph, tuple[Any, tuple[Timeline, int, np.ndarray]]] = WeakKeyDictionary()
+_latest: WeakKeyDictionary[TemporalGraph, tuple[object, tuple[Timeline, int, np.ndarray]]] = (
+    WeakKeyDictionary()
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,35 +66,31 @@ class Problem:
     @classmethod
     def of(cls, graph: TemporalGraph, analysis: Analysis, window: tuple[int, int] | None = None) -> "Problem":
         """Apply the options to the graph. ``window`` overrides the analysis's own."""
-        if not isinstance(graph, TemporalGraph):
-            raise InputError(
-                f"Expected a TemporalGraph, not {type(graph).__name__}. Build one with "
-                "TemporalGraph.from_contacts, TemporalGraph.from_networkx or tg.read."
-            )
         graph = in_timezone(graph, analysis.timezone)
         clock = Clock.of(graph.axis, analysis)
         window = window or clock.window(analysis, latest_tick(graph) if analysis.last is not None else 0)
         present = np.ones(len(graph), bool)
         if analysis.exclude is not None:
-            present &= ~selected(graph, analysis.exclude, "--exclude")
+            present &= ~selected(graph, analysis.exclude, named("exclude"))
 
-        key = (window, clock, analysis.where, _rule(graph, analysis, clock), np.packbits(present).tobytes())
+        rule = PathRule.of(graph, analysis, clock)
+        key = (window, clock, analysis.where, rule, np.packbits(present).tobytes())
         known = _latest.pop(graph, None)
         if known is None or known[0] != key:
             del known
-            known = key, _timeline(graph, analysis, clock, window, present)
+            known = key, _timeline(graph, analysis, clock, rule, window, present)
         _latest[graph] = known
         timeline, contacts, active = known[1]
 
         if analysis.active_only:
             present &= active
-        targets = among(graph, analysis.targets, "--targets", present)
-        candidates = among(graph, analysis.candidates, "--candidates", present)
+        targets = among(graph, analysis.targets, named("targets"), present)
+        candidates = among(graph, analysis.candidates, named("candidates"), present)
         starters = targets if analysis.sentinels else present
         course = Course(
             timeline=timeline,
-            earliest=_own_times(graph, clock, analysis.earliest, "--earliest", starters),
-            deadline=_own_times(graph, clock, analysis.deadline, "--deadline", targets),
+            earliest=_own_times(graph, clock, analysis.earliest, named("earliest"), starters, upper=False),
+            deadline=_own_times(graph, clock, analysis.deadline, named("deadline"), targets, upper=True),
         )
         masks = {"present": present, "active": active, "targets": targets, "candidates": candidates}
         return cls(
@@ -116,17 +115,19 @@ class Problem:
     def isolated(self) -> int:
         return int((self.present & ~self.active).sum())
 
-    def ids(self, nodes: np.ndarray) -> list[Any]:
+    def ids(self, nodes: np.ndarray) -> list[NodeId]:
         """The ids at some positions."""
         return [self.graph.ids[node] for node in nodes.tolist()]
 
-    def position(self, node: Any, name: str) -> int:
+    def position(self, node: NodeId | None, name: str) -> int:
         """Where the node given for the option ``name`` is. It must be present."""
         if node is None:
             raise InputError(f"{name} is missing. Give the id of a node.")
         position = int(positions(self.graph, [node], name)[0])
         if not self.present[position]:
-            raise InputError(f"{name} names {node!r}, which --exclude or --active-only leaves out.")
+            raise InputError(
+                f"{name} names {node!r}, which {named('exclude')} or {named('active_only', True)} leaves out."
+            )
         return position
 
 
@@ -155,26 +156,13 @@ def latest_tick(graph: TemporalGraph) -> int:
     return latest if graph.end is None else int(graph.end.max(where=graph.end != FOREVER, initial=latest))
 
 
-def _rule(graph: TemporalGraph, analysis: Analysis, clock: Clock) -> dict[str, Any]:
-    directed = graph.directed or analysis.directed
-    if analysis.visits and graph.places is None:
-        raise InputError(
-            "The graph holds contacts, not visits. Give visits=True when building or reading it."
-        )
-    if directed and graph.places is not None:
-        raise InputError("Visits cannot be directed: sharing a place works both ways. Leave one out.")
-    latency = 0 if analysis.latency is None else clock.duration(analysis.latency, "--latency")
-    period = None if analysis.infectious is None else clock.duration(analysis.infectious, "--infectious")
-    return {
-        "places": len(graph.places or ()),
-        "directed": directed,
-        "wait": max(latency, not analysis.nonstrict),
-        "span": FOREVER if period is None else latency + period,
-    }
-
-
 def _timeline(
-    graph: TemporalGraph, analysis: Analysis, clock: Clock, window: tuple[int, int], present: np.ndarray
+    graph: TemporalGraph,
+    analysis: Analysis,
+    clock: Clock,
+    rule: PathRule,
+    window: tuple[int, int],
+    present: np.ndarray,
 ) -> tuple[Timeline, int, np.ndarray]:
     source, target, start, end = graph.source, graph.target, graph.start, graph.end
     first, last = window
@@ -192,16 +180,16 @@ def _timeline(
     memory.require(
         _BYTES_PER_CONTACT * len(start) + _BYTES_PER_NODE * len(graph),
         f"Analysing {counted(len(start), 'contact')}",
-        "Narrow the window with --since and --until, or use a larger machine.",
+        f"Narrow the window with {named('since')} and {named('until')}, or use a larger machine.",
     )
     steps = clock.steps(start)
     if clock.resolution > 1 and not analysis.nonstrict and _distinct(steps) < _distinct(start):
         warn(
-            f"--resolution {analysis.resolution} puts different times together. A strict chain cannot use two "
-            "contacts at one time, so the minimum can rise. --nonstrict lets it use them."
+            f"{named('resolution', analysis.resolution)} puts different times together. A strict chain cannot use two "
+            f"contacts at one time, so the minimum can rise. {named('nonstrict', True)} lets it use them."
         )
     end = None if end is None else clock.steps(end)
-    return timelines.build(len(graph), source, target, steps, end, **_rule(graph, analysis, clock))
+    return timelines.build(len(graph), source, target, steps, end, places=len(graph.places or ()), rule=rule)
 
 
 def _distinct(values: np.ndarray) -> int:
@@ -217,16 +205,17 @@ def among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.n
         raise InputError(f"{name} {selector!r} matches no node. Check the spelling and the case.")
     if (dropped := np.flatnonzero(chosen & ~present)).size:
         ids = [graph.ids[node] for node in dropped]
-        warn(f"--exclude or --active-only leaves out {len(ids):,} of {name}: {some(ids)}.")
+        warn(
+            f"{named('exclude')} or {named('active_only', True)} leaves out {len(ids):,} of {name}: {some(ids)}."
+        )
     return chosen & present
 
 
 def _own_times(
-    graph: TemporalGraph, clock: Clock, given: PerNode | None, name: str, wanted: np.ndarray
+    graph: TemporalGraph, clock: Clock, given: PerNode | None, name: str, wanted: np.ndarray, *, upper: bool
 ) -> np.ndarray | None:
     if given is None:
         return None
-    upper = name == "--deadline"
     values = per_node(graph, given, name, wanted)
     ticks: dict[str, int] = {}
     for node, value in values.items():

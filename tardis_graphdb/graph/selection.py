@@ -7,19 +7,22 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, some, suggestion
-from ..options.conditions import Condition, Label, is_blank, parse_selector
-from ..options.engine import Nodes, PerNode
-from .temporal import Column, TemporalGraph
+from ..options.conditions import Condition, Label, parse_selector
+from ..options.spelling import named
+from ..options.values import NodeId, Nodes, PerNode, is_blank
+from .arrays import Column, position_of
+from .temporal import TemporalGraph
+from .zones import zone
 
 
-def positions(graph: TemporalGraph, ids: Iterable[Any], name: str) -> np.ndarray:
+def positions(graph: TemporalGraph, ids: Iterable[NodeId], name: str) -> np.ndarray:
     """Where the ``ids`` given for the option ``name`` are in the graph. Unknown ones are an error."""
-    found = [(node, graph._find(node)) for node in ids]
+    found = [(node, position_of(graph, node)) for node in ids]
     if unknown := [node for node, position in found if position is None]:
         hint = f" Its ids look like {some(graph.ids, 3)}." if graph.ids else ""
         raise InputError(
             f"{name} names {some(unknown)}, which the graph does not have.{hint} "
-            "Check the spelling; a node with no contact can be added with --nodes."
+            f"Check the spelling; a node with no contact can be added with {named('nodes')}."
         )
     return np.array([position for _, position in found], np.int64)
 
@@ -31,7 +34,7 @@ def _column(columns: Mapping[str, Column], key: str, name: str, kind: str) -> Co
     if len(alike) == 1:
         return columns[alike[0]]
     known = f" There are: {some(list(columns), 10)}." if columns else ""
-    way_out = " With a file, node properties come from --nodes FILE." * (
+    way_out = f" With a file, node properties come from {named('nodes')}." * (
         kind.startswith("node") and not columns
     )
     raise InputError(
@@ -39,14 +42,15 @@ def _column(columns: Mapping[str, Column], key: str, name: str, kind: str) -> Co
     )
 
 
-def _matching(condition: Condition, cells: Column) -> np.ndarray:
+def _matching(condition: Condition, cells: Column, timezone: str) -> np.ndarray:
     """Test each distinct value once."""
+    days = zone(timezone)
     if isinstance(cells, np.ndarray) and cells.dtype != object:
         distinct, which = np.unique(cells, return_inverse=True)
-        return np.array([condition.matches(value) for value in distinct.tolist()], bool)[which]
+        return np.array([condition.matches(value, days) for value in distinct.tolist()], bool)[which]
     cells = list(cells)
     try:
-        verdicts = {value: condition.matches(value) for value in dict.fromkeys(cells)}
+        verdicts = {value: condition.matches(value, days) for value in dict.fromkeys(cells)}
     except TypeError:
         raise InputError(f"{condition} cannot be applied: {condition.name!r} holds lists.") from None
     return np.fromiter(map(verdicts.__getitem__, cells), bool, len(cells))
@@ -55,7 +59,9 @@ def _matching(condition: Condition, cells: Column) -> np.ndarray:
 def matching_contacts(graph: TemporalGraph, condition: Condition) -> np.ndarray:
     """The mask of rows that pass one ``--where``."""
     return _matching(
-        condition, _column(graph.contact_properties, condition.name, "--where", "contact property")
+        condition,
+        _column(graph.contact_properties, condition.name, named("where"), "contact property"),
+        graph.axis.timezone,
     )
 
 
@@ -83,7 +89,9 @@ def selected(graph: TemporalGraph, selector: Nodes, name: str) -> np.ndarray:
     if isinstance(parsed, Label):
         return np.array(_column(graph.node_labels, parsed.name, name, "node label"), bool)
     if isinstance(parsed, Condition):
-        return _matching(parsed, _column(graph.node_properties, parsed.name, name, "node property"))
+        return _matching(
+            parsed, _column(graph.node_properties, parsed.name, name, "node property"), graph.axis.timezone
+        )
     mask = np.zeros(len(graph), bool)
     mask[positions(graph, parsed, name)] = True
     return mask

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .axis import FOREVER
+from .rule import STRICT, PathRule
 from .sorting import distinct_points
 
 
@@ -13,12 +13,9 @@ from .sorting import distinct_points
 class Timeline:
     """Contacts among the nodes ``0..n-1``, sorted by ``(start, source, target)``. Times are whole steps.
 
-    There are no repeats and no self contacts, and ``source < target`` unless ``directed``. ``end`` is None
+    There are no repeats and no self contacts, and ``source < target`` unless directed. ``end`` is None
     if no contact lasts; otherwise the intervals of one pair are disjoint. With ``places``, each row is a
     visit of ``source`` to the place ``target``, numbered from ``n``, that overlaps somebody else's.
-
-    A node exposed at ``a`` passes on at ``t`` if ``a + wait <= t <= a + span``: plain strict paths have
-    ``wait`` 1, nonstrict ones 0, and both have ``span`` ``FOREVER``.
 
     With ``backward``, kernels read the same arrays last row first, with ends swapped and times negated.
     """
@@ -29,11 +26,9 @@ class Timeline:
     start: np.ndarray
     end: np.ndarray | None = None
     places: int = 0
-    directed: bool = False
-    wait: int = 1
-    span: int = FOREVER
+    rule: PathRule = STRICT
     backward: bool = False
-    cache: dict[Any, Any] = field(default_factory=dict, repr=False)
+    cache: dict[object, Any] = field(default_factory=dict, repr=False)
     """Indexes that kernels derive from the rows, shared by both directions."""
 
     def reversed(self) -> "Timeline":
@@ -45,7 +40,7 @@ class Timeline:
         if not self.backward:
             return self
         rows = self.target, self.source, -self.start
-        return build(self.n, *rows, directed=self.directed, wait=self.wait, span=self.span)[0]
+        return build(self.n, *rows, rule=self.rule)[0]
 
     def __len__(self) -> int:
         return len(self.start)
@@ -62,19 +57,16 @@ def build(
     end: np.ndarray | None = None,
     *,
     places: int = 0,
-    directed: bool = False,
-    wait: int = 1,
-    span: int = FOREVER,
+    rule: PathRule = STRICT,
 ) -> tuple[Timeline, int, np.ndarray]:
     """The timeline of some rows, the number of distinct rows, and the mask of nodes that have a contact."""
-    rule: dict[str, Any] = {"n": n, "places": places, "directed": directed, "wait": wait, "span": span}
     if not places and (end is None or np.array_equal(start, end)):
-        source, target, start, distinct, active = distinct_points(n, source, target, start, directed)
-        return Timeline(source=source, target=target, start=start, **rule), distinct, active
+        source, target, start, distinct, active = distinct_points(n, source, target, start, rule.directed)
+        return Timeline(n=n, source=source, target=target, start=start, rule=rule), distinct, active
 
     if places:
         target = target + np.int32(n)
-    elif not directed:
+    elif not rule.directed:
         source, target = np.minimum(source, target), np.maximum(source, target)
     pair = source.astype(np.int64) << 32 | target
     pair, start, end, distinct = _disjoint_intervals(pair, start, start if end is None else end)
@@ -82,8 +74,12 @@ def build(
     useful = _shared(target, start, end) if places else source != target
     active = np.zeros(n, bool)
     active[source[useful] if places else np.append(source, target)] = True
-    rows = {"source": source, "target": target, "start": start, "end": end}
-    return Timeline(**{name: column[useful] for name, column in rows.items()}, **rule), distinct, active
+    source, target, start, end = (column[useful] for column in (source, target, start, end))
+    return (
+        Timeline(n=n, source=source, target=target, start=start, end=end, places=places, rule=rule),
+        distinct,
+        active,
+    )
 
 
 def changes(*columns: np.ndarray) -> np.ndarray:

@@ -10,20 +10,20 @@ import signal
 import threading
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection as Pipe
 from multiprocessing.process import BaseProcess
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
-from ..db.connection import Unreachable
+from ..db.connection import Connection, Unreachable, open_connection
+from ..db.pages import Tx
 from ..db.queue.leases import Lease, LeaseLost
-from ..errors import TardisError, TardisWarning, warn
+from ..db.runs import last_members
+from ..errors import TardisError, collected, warn
 from ..options.analysis import Analysis
 from ..options.database import ConnectionOptions
+from ..options.spelling import spelt_as
 from ..questions.result import Result, json_text
-
-if TYPE_CHECKING:
-    from ..db.database import Database
 
 LONGEST_ANSWER = 4_000_000
 """The most characters of JSON that a job's node keeps."""
@@ -82,15 +82,13 @@ def _serve(pipe: Pipe, options: ConnectionOptions) -> None:
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_end_with_the_worker, daemon=True).start()
     warnings.simplefilter("ignore")
-    from ..db.database import open_database
-
-    database = None
-    with suppress(EOFError, OSError):
+    connection = None
+    with suppress(EOFError, OSError), spelt_as("property"):
         while True:
             analysis, lease = pipe.recv()
             try:
-                database = database or open_database(options)
-                outcome = Outcome("done", run(database, analysis, lease))
+                connection = connection or open_connection(options=options)
+                outcome = Outcome("done", run(connection, analysis, lease))
             except LeaseLost:
                 outcome = Outcome("lost")
             except Unreachable as error:
@@ -110,25 +108,27 @@ def _end_with_the_worker() -> None:
         os._exit(1)
 
 
-def run(database: "Database", analysis: Analysis, lease: Lease) -> str:
+def run(connection: Connection, analysis: Analysis, lease: Lease) -> str:
     """Pull, answer, and mark the job done in the transaction that completes the write. Returns the summary."""
-    from ..answers import answer
+    from ..db.pull.graph import pull
+    from ..db.write.update import write
+    from ..questions.asking import ask
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", TardisWarning)
-        solves = analysis.command == "solve" and analysis.write
-        previous = database._last_members(analysis.written_label) if solves else None
-        result = answer(database._pull(analysis), analysis, previous=previous)
+    with collected() as said:
+        if analysis.write and "previous" in analysis.row.options:
+            analysis = replace(
+                analysis, previous=tuple(connection.read(last_members, analysis.written_label) or ())
+            )
+        result: Result = ask(pull(connection, analysis), analysis)
         kept = _kept(result)
 
-        def finish(tx: Any, run: str | None = None) -> None:
-            said = [str(item.message) for item in caught if item.category is TardisWarning]
-            lease.end(tx, "done", run=run, warnings=list(dict.fromkeys(said)) or None, **kept)
+        def finish(tx: Tx, run: str | None = None) -> None:
+            lease.end(tx, "done", run=run, warnings=said or None, **kept)
 
         if analysis.write:
-            database._write(result, analysis, guard=lease.guard, on_run=finish)
+            write(connection, result, analysis, guard=lease.guard, finish=finish)
         else:
-            database._connection.write(finish)
+            connection.write(finish)
     return result.summary()
 
 

@@ -17,12 +17,13 @@ from ..db.queue.leases import Lease, LeaseLost
 from ..db.queue.nodes import Job
 from ..errors import InputError
 from ..options.database import ConnectionOptions
-from ..options.engine import MachineOptions
 from ..options.jobs import WorkerOptions
+from ..options.machines import MachineOptions
+from ..options.spelling import spelt_as
 from ..runtime.progress import note
 from ..runtime.workers import cores
 from . import schedule
-from .description import Accepted, analysis_of, lease_key, require_applicable
+from .description import analysis_of, lease_key
 from .runner import Outcome, Runner
 
 _PAGE = 20
@@ -40,12 +41,10 @@ class Worker:
         address: ConnectionOptions,
         options: WorkerOptions,
         machines: MachineOptions,
-        accepted: Accepted,
     ) -> None:
         self._connection = connection
         self._options = options
         self._machines = machines
-        self._accepted = accepted
         self._runner = Runner(address)
         self._name = f"{socket.gethostname()}:{os.getpid()}"
         self._stopped_at: float | None = None
@@ -169,8 +168,8 @@ class Worker:
         try:
             if type(job.fields["format"]) is not int:
                 raise InputError("format is the number of the node's layout, not an option. Remove it.")
-            analysis = analysis_of(job.options, allow_query=self._options.allow_query)
-            require_applicable(analysis, self._accepted)
+            with spelt_as("property"):
+                analysis = analysis_of(job.options, allow_query=self._options.allow_query)
         except InputError as error:
             return Outcome("failed", str(error))
         limits = [threads for threads in (analysis.threads, self._machines.threads) if threads]

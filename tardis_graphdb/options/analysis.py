@@ -1,28 +1,27 @@
-"""One typed description of an analysis: what to read, the path rule, the question, and where to write.
-
-This package imports nothing heavy, because the command line builds its flags from it.
-"""
+"""One typed description of an analysis: what to read, the path rule, the question, and where to write."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
-from ..errors import InputError
+from ..errors import InputError, warn
+from .commands import COMMANDS, Command
 from .conditions import Condition, Label, parse_selector
-from .database import ModelOptions, WriteOptions
-from .engine import CaseOptions, ContactOptions, MachineOptions, QuestionOptions, RuleOptions, SubjectOptions
+from .database import ImportOptions, ModelOptions, WriteOptions
 from .files import FileOptions
-from .option import Group, flag, option
-
-COMMANDS = ("solve", "verify", "reach", "path", "info", "maxmin", "windows")
+from .machines import MachineOptions
+from .option import TEXT, option
+from .question import CaseOptions, QuestionOptions, SubjectOptions
+from .rule import ContactOptions, RuleOptions
+from .spelling import named
 
 _CLASHES = (
     ("since", "last", "both set the start of the window"),
     ("budget", "cover", "ask opposite questions"),
     ("budget", "at_most", "both limit the number of sources"),
     ("budget", "cost", "conflict: a budget counts sources, whatever they cost"),
-    ("at_most", "cost", "conflict: --at-most counts sources, whatever they cost"),
-    ("at_most", "roles", "conflict: roles need a minimum set, and --at-most stops before it has one"),
+    ("at_most", "cost", "conflict: the first counts sources, whatever they cost"),
+    ("at_most", "roles", "conflict: roles need a minimum set, and the first stops before it has one"),
     ("sentinels", "deadline", "conflict: sentinels take no deadline"),
     ("visits", "directed", "conflict: sharing a place works both ways"),
 )
@@ -31,6 +30,7 @@ _CLASHES = (
 @dataclass(frozen=True, kw_only=True)
 class Analysis(
     MachineOptions,
+    ImportOptions,
     WriteOptions,
     SubjectOptions,
     QuestionOptions,
@@ -46,17 +46,17 @@ class Analysis(
     {'nonstrict': True, 'last': '14d'}
     """
 
-    command: str = option("text", "Which analysis to run.", "solve", choices=COMMANDS)
+    command: str = option(TEXT, "Which question to ask.", "solve", choices=tuple(COMMANDS))
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        given = self.given()
+        given = {name for name, value in self.given().items() if value is not False}
         for first, second, why in _CLASHES:
             if first in given and second in given:
-                raise InputError(f"{flag(first)} and {flag(second)} {why}. Leave one out.")
+                raise InputError(f"{named(first)} and {named(second)} {why}. Leave one out.")
 
     @classmethod
-    def from_options(cls, values: Mapping[str, Any]) -> Self:
+    def from_options(cls, values: Mapping[str, object]) -> Self:
         """As for any group, and ``strict=False`` is another way to say ``nonstrict=True``."""
         values = dict(values)
         if "strict" in values:
@@ -65,21 +65,18 @@ class Analysis(
                 raise InputError("strict and nonstrict contradict each other. Leave one out.")
         return super().from_options(values)
 
-    @classmethod
-    def in_memory(cls, command: str, options: Mapping[str, Any]) -> Self:
-        """From the keywords of a Python function that is given a graph, and so neither reads nor writes."""
-        analysis = cls.from_options({**options, "command": command})
-        elsewhere: dict[type[Group], str] = {
-            FileOptions: "tg.read",
-            ModelOptions: "Database.pull",
-            WriteOptions: "Database.write",
-        }
-        for group, function in elsewhere.items():
-            if misplaced := [name for name in analysis.given() if name in group.options()]:
-                raise InputError(
-                    f"{misplaced[0]}= does not apply to a graph in memory. Give it to {function}."
-                )
-        return analysis
+    @property
+    def row(self) -> Command:
+        """The question's row in the table of commands."""
+        return COMMANDS[self.command]
+
+    def warn_of_idle_options(self) -> None:
+        """Name each given option that does nothing without another."""
+        given = self.given()
+        for name, declared in self.options().items():
+            if name in given and declared.needs and not any(other in given for other in declared.needs):
+                others = " or ".join(map(named, declared.needs))
+                warn(f"{named(name)} does nothing without {others}, and is ignored.")
 
     @property
     def written_label(self) -> str:
@@ -100,6 +97,6 @@ class Analysis(
         """The node labels that a reader must supply."""
         return {selector.name for selector in self._selectors() if isinstance(selector, Label)}
 
-    def _selectors(self) -> list[Any]:
+    def _selectors(self) -> list[object]:
         selectors = (self.targets, self.candidates, self.exclude, self.members)
         return [parse_selector(selector) for selector in selectors if selector is not None]

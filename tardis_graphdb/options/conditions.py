@@ -3,14 +3,15 @@
 import csv
 import operator
 import re
-import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
-from decimal import Decimal, InvalidOperation
+from datetime import UTC, date, datetime, tzinfo
 from typing import Any
 
 from ..errors import InputError
+from .spelling import named
+from .values import NodeId, Nodes, as_number, as_time, is_blank, tidy
 
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
@@ -24,44 +25,28 @@ _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 }
 _SIGN = re.compile(r"==|!=|<>|<=|>=|=|<|>")
 _PADDED = re.compile(r"0\d")
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
-def is_blank(value: Any) -> bool:
-    """Whether a value stands for nothing: None, NaN, empty text or ``NA``."""
-    if isinstance(value, str):
-        return value.strip() in ("", "NA")
-    return value is None or ((value == value) is not True and str(value) in ("nan", "NaN", "NaT", "<NA>"))
-
-
-def as_number(value: Any) -> Decimal | None:
-    """A finite number, or text that spells one, exactly."""
-    try:
-        number = Decimal(str(value))
-    except InvalidOperation:
-        return None
-    return number if number.is_finite() and "_" not in str(value) and abs(number.adjusted()) < 400 else None
-
-
-def _as_time(value: Any) -> date | None:
-    for parse in (date.fromisoformat, datetime.fromisoformat):
-        try:
-            return parse(str(value))
-        except ValueError:
-            continue
-    return None
-
-
-def _comparable(value: Any, wanted: str) -> tuple[Any, Any] | None:
-    """Both sides as numbers or as times, if they can be read so."""
+def _comparable(value: object, wanted: str, zone: tzinfo) -> tuple[object, object] | None:
+    """Both sides as numbers or as times, if they can be read so. Times without a zone, and days, are in ``zone``."""
     left, right = as_number(value), as_number(wanted)
     if left is not None and right is not None:
         return left, right
-    first, second = _as_time(value), _as_time(wanted)
+    first, second = (_in_zone(as_time(side, numeric=False), zone) for side in (value, wanted))
     if first is None or second is None:
         return None
     if isinstance(first, datetime) and isinstance(second, datetime):
-        return first.replace(tzinfo=first.tzinfo or UTC), second.replace(tzinfo=second.tzinfo or UTC)
+        return (first - _EPOCH, second - _EPOCH)
     return first.toordinal(), second.toordinal()
+
+
+def _in_zone(time: object, zone: tzinfo) -> date | None:
+    if not isinstance(time, datetime):
+        return time if isinstance(time, date) else None
+    with suppress(OverflowError):
+        return time.astimezone(zone) if time.tzinfo else time.replace(tzinfo=zone)
+    return time
 
 
 @dataclass(frozen=True)
@@ -89,19 +74,19 @@ class Condition:
             value = value[1:-1]
         elif _SIGN.search(value):
             raise InputError(
-                f"{text!r} holds more than one comparison. Give --where once for each, "
+                f"{text!r} holds more than one comparison. Give {named('where')} once for each, "
                 "or put the value in quotes."
             )
         return cls(name, found.group(), value)
 
-    def matches(self, value: Any) -> bool:
+    def matches(self, value: object, zone: tzinfo = UTC) -> bool:
         if is_blank(value):
             return False
         compare = _COMPARISONS[self.sign]
         equality = compare in (operator.eq, operator.ne)
-        text = unicodedata.normalize("NFC", str(value).strip())
+        text = tidy(str(value))
         code = equality and isinstance(value, str) and (_PADDED.match(text) or _PADDED.match(self.value))
-        if not code and (pair := _comparable(value, self.value)):
+        if not code and (pair := _comparable(value, self.value, zone)):
             return compare(*pair)
         if not equality:
             raise InputError(
@@ -110,7 +95,7 @@ class Condition:
             )
         if text.lower() in ("true", "false"):
             return compare(text.lower(), self.value.lower())
-        return compare(text, unicodedata.normalize("NFC", self.value))
+        return compare(text, tidy(self.value))
 
     def __str__(self) -> str:
         return repr(f"{self.name}{self.sign}{self.value}")
@@ -123,14 +108,14 @@ class Label:
     name: str
 
 
-def parse_selector(selector: str | tuple[Any, ...]) -> Condition | Label | tuple[Any, ...]:
+def parse_selector(selector: Nodes) -> Condition | Label | tuple[NodeId, ...]:
     """Read ``a,b,c``, ``property=value`` or ``:Label``. Ids with odd characters go in double quotes.
 
     >>> parse_selector('a,"b,c"'), parse_selector(":Case")
     (('a', 'b,c'), Label(name='Case'))
     """
     if not isinstance(selector, str):
-        return selector
+        return tuple(selector)
     text = selector.strip()
     if text.startswith(":"):
         return Label(text[1:])

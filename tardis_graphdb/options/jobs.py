@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 
 from ..errors import InputError
-from .option import Group, flag, option
+from .option import (
+    COUNT,
+    SECONDS,
+    SWITCH,
+    Group,
+    option,
+)
+from .spelling import named
 
 _A_DAY = 86_400
 
@@ -13,17 +20,15 @@ class WorkerOptions(Group):
     title = "Worker"
 
     once: bool = option(
-        "flag", "Run what is queued or due, then exit: 0 if all went well, 1 if a job failed."
+        SWITCH, "Run what is queued or due, then exit: 0 if all went well, 1 if a job failed."
     )
-    allow_query: bool = option("flag", "Run a job's own Cypher, read-only. Cypher can load files and URLs.")
-    lease: float = option(
-        "seconds", "A silent worker's job is taken over after this long.", 30.0, metavar="SECONDS"
-    )
-    attempts: int = option("count", "A job fails once this many tries broke off.", 3, metavar="N", least=1)
-    poll: float = option("seconds", "The wait between looks at an empty queue.", 1.0, metavar="SECONDS")
+    allow_query: bool = option(SWITCH, "Run a job's own Cypher, read-only. Cypher can load files and URLs.")
+    lease: float = option(SECONDS, "A silent worker's job is taken over after this long.", 30.0)
+    attempts: int = option(COUNT, "A job fails once this many tries broke off.", 3, least=1)
+    poll: float = option(SECONDS, "The wait between looks at an empty queue.", 1.0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for name, least in (("lease", 1), ("poll", 0.01)):
             if not least <= getattr(self, name) <= _A_DAY:
-                raise InputError(f"{flag(name)} must be from {least} to {_A_DAY:,} seconds.")
+                raise InputError(f"{named(name)} must be from {least} to {_A_DAY:,} seconds.")

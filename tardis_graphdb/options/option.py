@@ -1,109 +1,191 @@
-"""How an option is declared and checked. One declaration serves flags, keywords, jobs and run records."""
+"""How an option is declared and checked. One declaration serves flags, keywords, jobs, runs and the reference."""
 
 import math
 import numbers
+import operator
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import date, timedelta
-from typing import Any, ClassVar, Literal, Self
+from functools import cache
+from typing import Any, ClassVar, Self
 
 from ..errors import InputError, suggestion
+from .spelling import named
+from .values import Frame, from_numpy
 
-Kind = Literal["flag", "text", "path", "count", "seconds", "scalar", "texts", "nodes", "per-node", "any"]
 
-_EXPECTED: dict[Kind, str] = {
-    "flag": "true or false",
-    "text": "text",
-    "path": "a file's path",
-    "count": "a whole number",
-    "seconds": "a number of seconds above zero",
-    "scalar": "text, a number or a time",
-    "texts": "text or a list of texts",
-    "nodes": "ids (a,b,c), property=value or :Label",
-    "per-node": "the name of a node property, or a mapping by node",
-}
+@dataclass(frozen=True)
+class Kind:
+    """What an option takes: in words, as a Python type, and by a converter that raises if a value is not that.
+
+    A ``switch`` is a flag without a value, and a flag that ``repeats`` may be typed several times.
+    """
+
+    expected: str
+    python: str
+    convert: Callable[[Any], object]
+    metavar: str | None = None
+    switch: bool = False
+    repeats: bool = False
+
+
+def _of(*types: type) -> Callable[[object], object]:
+    def convert(value: object) -> object:
+        if not isinstance(value, types):
+            raise TypeError
+        return value
+
+    return convert
+
+
+def _count(value: Any) -> int:
+    if int(value) != float(value):
+        raise ValueError
+    return int(value)
+
+
+def _seconds(value: Any) -> float:
+    if not float(value) > 0:
+        raise ValueError
+    return float(value)
+
+
+def _scalar(value: object) -> object:
+    if getattr(getattr(value, "dtype", None), "kind", None) in ("M", "m"):
+        return from_numpy(value)
+    return _of(str, numbers.Number, date, timedelta)(value)
+
+
+def _texts(value: Any) -> tuple[object, ...]:
+    return (value,) if isinstance(value, str) else tuple(map(_of(str), value))
+
+
+def _ids(value: object) -> tuple[object, ...]:
+    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+
+
+def _per_node(value: Any) -> object:
+    return value if isinstance(value, str) else dict(value.items())
+
+
+def _yes_or_no(value: object) -> bool:
+    return {"yes": True, "true": True, "no": False, "false": False}[str(value).lower()]
+
+
+SWITCH = Kind("true or false", "bool", _of(bool), switch=True)
+YES_OR_NO = Kind("yes or no", "bool", _yes_or_no, "yes|no")
+TEXT = Kind("text", "str", _of(str))
+TEXTS = Kind("text or a list of texts", "str | Iterable[str]", _texts, repeats=True)
+PATH = Kind("a file's path", "FilePath", os.fspath, "FILE")
+TABLE = Kind(
+    "a file's path or a frame",
+    "TableSource",
+    lambda it: it if isinstance(it, Frame) else os.fspath(it),
+    "FILE",
+)
+COUNT = Kind("a whole number", "int", _count, "N")
+SECONDS = Kind("a number of seconds above zero", "float", _seconds, "SECONDS")
+AMOUNT = Kind("text or a number", "str | int", _scalar)
+COLUMN = Kind("a name or a number", "str | int", _scalar, "COLUMN")
+TIME = Kind("text, a number or a time", "str | Time", _scalar, "TIME")
+DURATION = Kind("text, a number or a duration", "Duration", _scalar, "DURATION")
+NODE = Kind("an id", "NodeId", lambda it: it, "ID")
+IDS = Kind("a list of ids", "Iterable[NodeId]", _ids)
+NODES = Kind(
+    "ids (a,b,c), property=value or :Label",
+    "Nodes",
+    lambda it: it if isinstance(it, str) else _ids(it),
+    "NODES",
+)
+PER_NODE = Kind("the name of a node property, or a mapping by node", "PerNode", _per_node, "PROPERTY")
+SCHEDULER = Kind("an address or a Dask client", "object", lambda it: it, "ADDRESS")
 
 
 @dataclass(frozen=True)
 class Option:
-    """One option. ``local`` ones name a file or an address, so jobs refuse them and runs omit them."""
+    """One option. Its ``help`` names others in braces, as in ``{until}``.
+
+    - ``default`` is the value of an option that is left out. A ``fallback`` applies only if the data does not
+      say either, as an import or a saved model can; the field is then None.
+    - ``local`` ones name a file or an address, so jobs refuse them and runs omit them. ``python_only`` ones have
+      no flag either.
+    - ``needs`` lists options of which one must be given for this one to have any effect.
+    - ``opposite`` is the flag that sets a switch to false.
+    """
 
     kind: Kind
     help: str
+    default: object = None
+    fallback: object = None
     metavar: str | None = None
     choices: tuple[str, ...] = ()
     least: int = 0
     local: bool = False
+    python_only: bool = False
+    needs: tuple[str, ...] = ()
+    opposite: str | None = None
 
-    def checked(self, name: str, value: Any) -> Any:
+    def checked(self, name: str, value: object) -> object:
         """``value`` in the form that the option stores, or an :class:`InputError`."""
         try:
-            value = self._converted(value)
-        except (TypeError, ValueError, OverflowError):
-            least = f" of at least {self.least}" if self.kind == "count" else ""
-            raise InputError(f"{flag(name)} must be {_EXPECTED[self.kind]}{least}, not {value!r}.") from None
-        if self.choices and value not in self.choices:
-            raise InputError(f"{flag(name)} must be one of {', '.join(self.choices)}, not {value!r}.")
-        return value
+            stored = self.kind.convert(value)
+            if isinstance(value, bool) and self.kind.python != "bool" and self.kind is not NODE:
+                raise TypeError
+            if self.kind is COUNT and operator.index(stored) < self.least:  # type: ignore[arg-type]
+                raise ValueError
+        except (TypeError, ValueError, OverflowError, KeyError, AttributeError):
+            least = f" of at least {self.least}" if self.kind is COUNT else ""
+            raise InputError(f"{named(name)} must be {self.kind.expected}{least}, not {value!r}.") from None
+        if self.choices and stored not in self.choices:
+            raise InputError(f"{named(name)} must be one of {', '.join(self.choices)}, not {value!r}.")
+        return stored
 
-    def _converted(self, value: Any) -> Any:
-        kind = self.kind
-        if kind == "any" or (kind == "flag" and isinstance(value, bool)):
-            return value
-        if isinstance(value, bool):
-            raise TypeError
-        if kind == "path":
-            return os.fspath(value)
-        if kind == "count" and int(value) == float(value) and int(value) >= self.least:
-            return int(value)
-        if kind == "seconds" and float(value) > 0:
-            return float(value)
-        if kind == "scalar" and isinstance(value, str | numbers.Number | date | timedelta):
-            return value
-        if kind == "scalar" and hasattr(value, "astype"):  # numpy's datetime64 and timedelta64
-            return value.astype(f"{value.dtype.char}8[us]").item()
-        if kind == "texts" and all(isinstance(item, str) for item in value):
-            return (value,) if isinstance(value, str) else tuple(value)
-        if kind in ("text", "nodes", "per-node") and isinstance(value, str):
-            return value
-        if kind == "nodes":
-            return tuple(value) if isinstance(value, Iterable) else (value,)
-        if kind == "per-node" and hasattr(value, "items"):
-            return dict(value.items())
-        raise TypeError
+    def is_default(self, value: object) -> bool:
+        """Whether a value says no more than leaving the option out."""
+        return value is None or (isinstance(value, str | int | float | tuple) and value == self.default)
+
+    def described(self) -> str:
+        """The help with its default, in the caller's spelling."""
+        text = re.sub(r"\{(\w+)\}", lambda other: named(other[1]), self.help)
+        usual = self.default or self.fallback
+        return f"{text} Default: {f'{usual:g}' if isinstance(usual, float) else usual}." if usual else text
 
 
-def option(kind: Kind, help: str, default: Any = None, **details: Any) -> Any:
-    """Declare a field of a :class:`Group`."""
-    declared = Option(kind, help, **details)
-    return field(default=False if kind == "flag" else default, metadata={"option": declared})
-
-
-def flag(name: str) -> str:
-    """An option's name as typed: ``time_limit`` is ``--time-limit``, and ``from_`` is ``--from``."""
-    return "--" + name.rstrip("_").replace("_", "-")
+def option(kind: Kind, help: str, default: object = None, **details: Any) -> Any:
+    """Declare a field of a :class:`Group`. A switch is false unless it has a ``fallback``."""
+    if kind.switch and "fallback" not in details:
+        default = False
+    return field(default=default, metadata={"option": Option(kind, help, default, **details)})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Group:
-    """Options that ``--help`` shows under one title. Values are checked on construction."""
+    """Options that ``--help`` shows under one title. Values are checked on construction.
+
+    ``home`` is the Python function that takes them, if that is not a question's.
+    """
 
     title: ClassVar[str]
+    home: ClassVar[str | None] = None
 
     def __post_init__(self) -> None:
-        for item in fields(self):
-            value = getattr(self, item.name)
-            value = item.default if value is None else item.metadata["option"].checked(item.name, value)
-            object.__setattr__(self, item.name, value)
+        for name, declared in self.options().items():
+            value = getattr(self, name)
+            if value is not declared.default:
+                object.__setattr__(
+                    self, name, declared.default if value is None else declared.checked(name, value)
+                )
 
     @classmethod
-    def options(cls) -> dict[str, Option]:
+    @cache
+    def options(cls) -> Mapping[str, Option]:
         """Every option, by its name in Python."""
         return {item.name: item.metadata["option"] for item in fields(cls)}
 
     @classmethod
-    def from_options(cls, values: Mapping[str, Any]) -> Self:
+    def from_options(cls, values: Mapping[str, object]) -> Self:
         """Build from keywords or a job's properties, naming any that is misspelt."""
         names = {name.rstrip("_"): name for name in cls.options()}
         for name in values:
@@ -113,16 +195,17 @@ class Group:
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
-        values = ((item, getattr(self, item.name)) for item in fields(self))
-        return {item.name.rstrip("_"): value for item, value in values if value != item.default}
+        values = ((name, getattr(self, name), declared) for name, declared in self.options().items())
+        return {name.rstrip("_"): value for name, value, declared in values if not declared.is_default(value)}
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, object]:
         """The given options as values that JSON and Neo4j can hold, without the local ones."""
         local = {name for name, declared in self.options().items() if declared.local}
-        return {name: _storable(value) for name, value in self.given().items() if name not in local}
+        return {name: storable(value) for name, value in self.given().items() if name not in local}
 
 
-def _storable(value: Any) -> Any:
+def storable(value: object) -> object:
+    """An option's value as JSON and Neo4j can hold it."""
     if isinstance(value, tuple):
         return [str(item) for item in value]
     if isinstance(value, dict):

@@ -1,11 +1,11 @@
 """Who reaches each node first, by which way and when."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from ..graph.problem import Problem
+from ..options.values import NodeId, Time
 from ..reachability.search import Trace, trace
 
 
@@ -35,29 +35,29 @@ class Spread:
         course = replace(problem.course, deadline=None) if late else problem.course
         return cls(problem, trace(course.reversed() if backward else course, origins, wanted), backward)
 
-    def ids(self) -> list[Any]:
+    def ids(self) -> list[NodeId]:
         return self.problem.ids(self.trace.nodes)
 
-    def origins(self) -> list[Any]:
+    def origins(self) -> list[NodeId]:
         return self.problem.ids(self.trace.origin)
 
-    def via(self) -> list[Any]:
+    def via(self) -> list[NodeId | None]:
         """None for an origin."""
         ids = self.problem.graph.ids
         return [None if node < 0 else ids[node] for node in self.trace.via.tolist()]
 
-    def times(self) -> list[Any]:
+    def times(self) -> list[Time | None]:
         """None for an origin."""
         origins = int((self.trace.via < 0).sum())
         steps, which = np.unique(self.trace.arrival[origins:], return_inverse=True)
         values = self._values(steps)
         return [None] * origins + [values[i] for i in which.tolist()]
 
-    def chain(self, index: int) -> tuple[list[Any], list[Any]]:
+    def chain(self, index: int) -> tuple[list[NodeId], list[Time]]:
         """The ids along one node's walk, and the time of each hop, in the order of time."""
         nodes, steps = self.trace.chain(index)
         order = -1 if self.backward else 1
         return self.problem.ids(np.array(nodes))[::order], self._values(np.array(steps, np.int64))[::order]
 
-    def _values(self, steps: np.ndarray) -> list[Any]:
+    def _values(self, steps: np.ndarray) -> list[Time]:
         return self.problem.clock.values(-steps if self.backward else steps)

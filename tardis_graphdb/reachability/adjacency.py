@@ -41,14 +41,14 @@ def _build(timeline: Timeline) -> Adjacency:
         if end is not None:
             order = np.argsort(end, kind="stable")
             source, target, start, end = source[order], target[order], end[order], start[order]
-    entries = len(start) * (1 if timeline.directed else 2)
+    entries = len(start) * (1 if timeline.rule.directed else 2)
     offsets = np.zeros(timeline.n + timeline.places + 2, np.int64)
     other = np.empty(entries, np.int32)
     starts = np.empty(entries, np.int64)
     ends, latest = (starts, starts) if end is None else np.empty((2, entries), np.int64)
     built = Adjacency(offsets[:-1], other, starts, ends, latest)
     rows = source, target, start, start if end is None else end
-    _fill(*rows, end is not None, not timeline.directed, timeline.backward, offsets, *built[1:])
+    _fill(*rows, end is not None, not timeline.rule.directed, timeline.backward, offsets, *built[1:])
     return built
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..graph.axis import FOREVER
 from ..graph.problem import Course
+from ..options.spelling import named
 from ..runtime import memory
 from ..runtime.progress import task
 from ..runtime.workers import Workers
@@ -63,7 +64,9 @@ def _by_sweeps(course: Course, origins: np.ndarray, nodes: np.ndarray, workers: 
     """Components never meet, so each uses the same bits. Late sources go together, and skip early contacts."""
     timeline = course.timeline
     memory.require(
-        24 * len(timeline) + (8 * WORDS + 12) * timeline.n * workers.threads, _WORK, "Use fewer --threads."
+        24 * len(timeline) + (8 * WORDS + 12) * timeline.n * workers.threads,
+        _WORK,
+        f"Use fewer {named('threads')}.",
     )
     sweep = Sweep(program(timeline), nodes)
     component = components(timeline)[origins]

@@ -35,7 +35,7 @@ def _claim(covered: list[tuple[int, int]], start: int, end: int) -> list[tuple[i
 def fewest_hops(course: Course, source: int, target: int) -> tuple[list[int], list[int]]:
     """The nodes and times of the walk that arrives first among the shortest. One must exist."""
     timeline, links = course.timeline, adjacency(course.timeline)
-    n, wait, span = timeline.n, timeline.wait, timeline.span
+    n, wait, span = timeline.n, timeline.rule.wait, timeline.rule.span
     deadline = FOREVER if course.deadline is None else int(course.deadline[target])
     covered: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
     covered_twice: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)

@@ -26,23 +26,25 @@ class Program(NamedTuple):
 def programmable(course: Course) -> bool:
     """Whether bits can stand for the course: what a node has, it keeps, and contacts do not last."""
     timeline = course.timeline
-    return timeline.end is None and timeline.span == FOREVER and course.earliest is course.deadline is None
+    return (
+        timeline.end is None and timeline.rule.span == FOREVER and course.earliest is course.deadline is None
+    )
 
 
 def program(timeline: Timeline) -> Program:
     n, m = timeline.n, len(timeline)
     ends = (timeline.target, timeline.source) if timeline.backward else (timeline.source, timeline.target)
-    rows = *ends, timeline.start, not timeline.directed, timeline.backward
+    rows = *ends, timeline.start, not timeline.rule.directed, timeline.backward
     # These arrays are sized for the worst case, but only the pages that get used are ever allocated.
-    operations = np.empty((4 * m if timeline.wait == 0 else 2 * m, 4), np.uint32)
+    operations = np.empty((4 * m if timeline.rule.wait == 0 else 2 * m, 4), np.uint32)
     first, last = np.full(n, FOREVER), np.arange(n, dtype=np.int32)
-    if timeline.wait == 0:
+    if timeline.rule.wait == 0:
         nodes, arcs = np.full((5, n), -1, np.int32), np.empty((2 * m, 2), np.int32)
         count, slots = _within_steps(*rows, operations, first, arcs, *nodes), n
     else:
         readers, free = np.zeros((2, n + 2 * m + 2), np.int32)
         read = np.empty((m, 2), np.int32)
-        count, slots = _delayed(*rows, timeline.wait, operations, first, last, readers, free, read)
+        count, slots = _delayed(*rows, timeline.rule.wait, operations, first, last, readers, free, read)
     return Program(operations[:count], slots, first, last)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..graph.axis import FOREVER
 from ..graph.problem import Course
+from ..options.spelling import named
 from ..runtime import memory
 from . import search_kernel as k
 from .adjacency import adjacency
@@ -30,7 +31,7 @@ class _Scratch:
         memory.require(
             8 * k.SPELL_COLUMNS * spells if spells < 2**31 else float("inf"),
             "Following every exposure",
-            "With --infectious on long intervals, a coarser --resolution needs far less.",
+            f"With {named('infectious')} on long intervals, a coarser {named('resolution')} needs far less.",
         )
         self.spells = np.empty((spells, k.SPELL_COLUMNS), np.int64)
         self.heap = np.empty((spells, k.HEAP_COLUMNS), np.int64)
@@ -41,7 +42,7 @@ class _Scratch:
         """The sizes of at least one search, and the work spent."""
         timeline = course.timeline
         limits = (_NONE if times is None else times for times in (course.earliest, course.deadline))
-        given = *adjacency(timeline), timeline.n, timeline.wait, timeline.span, *limits, wanted
+        given = *adjacency(timeline), timeline.n, timeline.rule.wait, timeline.rule.span, *limits, wanted
         sources = np.ascontiguousarray(sources, np.int32)
         sizes = np.empty(len(sources) // together if together else 1, np.int64)
         if together > len(self.spells):
@@ -128,7 +129,7 @@ def trace(course: Course, sources: np.ndarray, wanted: np.ndarray) -> Trace:
     while not np.array_equal(higher := root[root], root):
         root = higher
     via = np.where(parents[first] < 0, -1, spells[parents[first], k.NODE])
-    span = course.timeline.span
+    span = course.timeline.rule.span
     nested = span == FOREVER and course.deadline is None and (course.earliest is None or len(sources) < 2)
     return Trace(
         nodes, spells[root[first], k.NODE], via, spells[first, k.EXPOSED], nested, span, spells, first

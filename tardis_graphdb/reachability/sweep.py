@@ -10,7 +10,7 @@ from .search import searched
 
 def sweepable(course: Course) -> bool:
     """Whether one pass over the contacts will do: they do not last, and no chain forms within a step."""
-    return course.timeline.end is None and course.timeline.wait > 0
+    return course.timeline.end is None and course.timeline.rule.wait > 0
 
 
 def reached(course: Course, sources: np.ndarray) -> np.ndarray:
@@ -22,12 +22,12 @@ def reached(course: Course, sources: np.ndarray) -> np.ndarray:
     leaves[sources] = -FOREVER if course.earliest is None else course.earliest[sources]
     arrival = np.full(timeline.n, FOREVER)
     ends = (timeline.target, timeline.source) if timeline.backward else (timeline.source, timeline.target)
-    rows = *ends, timeline.start, not timeline.directed, timeline.backward, timeline.wait
-    if timeline.span == FOREVER:
+    rows = *ends, timeline.start, not timeline.rule.directed, timeline.backward, timeline.rule.wait
+    if timeline.rule.span == FOREVER:
         _sweep(*rows, leaves, arrival)
     else:
         scratch = np.full(timeline.n, -FOREVER), np.zeros(len(timeline), np.uint8)
-        _sweep_spells(*rows, timeline.span, leaves, arrival, *scratch)
+        _sweep_spells(*rows, timeline.rule.span, leaves, arrival, *scratch)
     mask = arrival < FOREVER
     if course.deadline is not None:
         mask &= arrival <= course.deadline

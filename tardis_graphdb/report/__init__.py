@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..results.series import Series
-from ..results.solution import Solution
+from ..questions.solve import Solution
+from ..questions.windows import Series
 from .charts import charts
 from .page import destination, save
 from .subject import Subject
@@ -28,11 +28,21 @@ def write_report(
 ) -> Path:
     """Write a result of :func:`solve` as one HTML page that works offline, and return the page's full path.
 
-    ``windows`` adds a result of :func:`windows`, which should have had the same options. ``pseudonyms``
-    replaces the ids at random and drops every property; the contacts' times and pattern stay, and may still
-    identify somebody. A failure leaves an older file as it was.
+    A failure leaves an older file as it was. If the solution has no ``roles``, they get a few seconds here, and
+    what is left is shown as undecided.
 
-    If the solution has no ``roles``, they get a few seconds here, and what is left is shown as undecided.
+    Args:
+        solution: A result of :func:`solve`.
+        path: The file to write. Its name ends in ``.html``.
+        pseudonyms: Replace the ids at random, and drop every property. The contacts' times and pattern stay,
+            and may still identify somebody.
+        windows: A result of :func:`windows` to add, which should have had the same options.
+
+    >>> import tempfile, tardis_graphdb as tg
+    >>> solution = tg.solve(tg.TemporalGraph.from_contacts([("a", "b", 1)]))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_report(solution, f"{folder}/page.html").name
+    'page.html'
     """
     target = destination(path)
     save(Subject(solution, pseudonyms, windows), target)
@@ -45,6 +55,11 @@ def figures(
     """The report's figures, as Plotly's: ``timeline``, ``reached``, ``gains`` and ``windows``.
 
     One that has nothing to show is left out. The timeline draws at most 120 rows, and its title says of whom.
+
+    Args:
+        solution: A result of :func:`solve`.
+        pseudonyms: As for :func:`write_report`.
+        windows: As for :func:`write_report`.
 
     >>> import tardis_graphdb as tg
     >>> list(figures(tg.solve(tg.TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2)]))))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..results.solution import Solution
+from ..questions.solve import Solution
 from .names import Names
 
 MOST_ROWS = 120
@@ -44,7 +44,7 @@ class Chains:
     """
 
     def __init__(self, solution: Solution, names: Names) -> None:
-        problem, spread = solution._problem, solution._spread
+        problem, spread = solution.workings.problem, solution.workings.spread
         self._trace, self._sign = spread.trace, -1 if spread.backward else 1
         self.hops: list[Hop] = []
         self.own: dict[int, int | None] = {}

@@ -20,7 +20,7 @@ def charts(subject: Subject) -> dict[str, Spec]:
 
 
 def _reached(subject: Subject) -> Spec | None:
-    problem, spread = subject.problem, subject.solution._spread
+    problem, spread = subject.problem, subject.solution.workings.spread
     trace, timeline = spread.trace, problem.timeline
     if not (trace.via >= 0).any() or not subject.solution.targets:
         return None

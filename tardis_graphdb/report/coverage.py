@@ -3,15 +3,16 @@
 import numpy as np
 
 from ..graph.problem import Course
+from ..questions.solve import Solution
+from ..questions.workings import member_reach_sizes
 from ..reachability.counts import reached_by
 from ..reachability.program import programmable
 from ..reachability.search import batches
 from ..reachability.sets import Sets
 from ..reachability.sweep import reached
-from ..results.solution import Solution
 from ..runtime import memory
+from ..runtime.machines import workers_for
 from ..runtime.progress import task
-from ..runtime.workers import workers_for
 
 WIDE = 2_000
 """A search that meets more nodes than this gives way to a sweep, which is then far quicker."""
@@ -24,8 +25,12 @@ class Coverage:
     """
 
     def __init__(self, solution: Solution) -> None:
-        self._solution, self.swept = solution, programmable(solution._course)
-        course, chosen, targets = solution._course, solution._chosen, solution._problem.targets
+        self._solution, self.swept = solution, programmable(solution.workings.course)
+        course, chosen, targets = (
+            solution.workings.course,
+            solution.workings.chosen,
+            solution.workings.problem.targets,
+        )
         found = [] if self.swept else list(batches(course, chosen, targets, WIDE))
         narrow, wide = (np.concatenate([chosen[:0], *(batch[i] for batch in found)]) for i in (0, 1))
         self._narrow, self._lists = (
@@ -35,7 +40,7 @@ class Coverage:
         self._wide, self.wide = np.searchsorted(chosen, wide), len(wide)
         memory.require(len(wide) * len(targets) / 8, _WORK, "Narrow the window, or use a larger machine.")
         self._bits = []
-        with workers_for(solution._problem.analysis) as workers, task(_WORK, len(wide)) as advance:
+        with workers_for(solution.workings.problem.analysis) as workers, task(_WORK, len(wide)) as advance:
             for bits in workers.map(_as_bits, (course, targets), wide.tolist()):
                 self._bits.append(bits)
                 advance(1)
@@ -43,7 +48,7 @@ class Coverage:
     def by_member(self, wanted: np.ndarray) -> np.ndarray:
         """For each member, how many it covers of the targets in a mask."""
         if self.swept:
-            return self._solution._reach_sizes(wanted)
+            return member_reach_sizes(self._solution.workings, wanted)
         counts, packed = np.zeros(self._solution.size, np.int64), np.packbits(wanted)
         counts[self._narrow] = self._lists.count(wanted)
         counts[self._wide] = [np.bitwise_count(bits & packed).sum() for bits in self._bits]
@@ -51,11 +56,11 @@ class Coverage:
 
     def by_target(self) -> np.ndarray:
         """For each node, how many members cover it as a target."""
-        solution, targets = self._solution, self._solution._problem.targets
+        solution, targets = self._solution, self._solution.workings.problem.targets
         if self.swept:
-            chosen = np.bincount(solution._chosen, minlength=len(targets)) > 0
-            with workers_for(solution._problem.analysis) as workers:
-                return reached_by(solution._course, chosen, targets, workers)
+            chosen = np.bincount(solution.workings.chosen, minlength=len(targets)) > 0
+            with workers_for(solution.workings.problem.analysis) as workers:
+                return reached_by(solution.workings.course, chosen, targets, workers)
         counts = np.bincount(self._lists.items, minlength=len(targets))
         for bits in self._bits:
             counts += np.unpackbits(bits, count=len(targets))

@@ -1,17 +1,16 @@
 """What each member does: its reach, what it adds to the others, and whether it can be replaced."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..errors import TardisWarning
+from ..errors import muted
 from ..graph.selection import positions
+from ..questions.solve import Solution
 from ..reachability.sweep import reached
-from ..results.solution import Solution
+from ..runtime.machines import workers_for
 from ..runtime.progress import task
-from ..runtime.workers import workers_for
 from ..solvers.optimum import Answer, Optimiser
 from ..solvers.question import Question
 from ..solvers.roles import roles
@@ -39,7 +38,7 @@ class Member:
 
 def members(solution: Solution, coverage: Coverage, names: Names, *, with_roles: bool) -> list[Member]:
     """Every member, the widest reach first."""
-    problem, chosen = solution._problem, solution._chosen
+    problem, chosen = solution.workings.problem, solution.workings.chosen
     if not len(chosen):
         return []
     reach, only = coverage.by_member(problem.targets), coverage.by_member(coverage.by_target() == 1)
@@ -58,17 +57,21 @@ def members(solution: Solution, coverage: Coverage, names: Names, *, with_roles:
 def _affordable(solution: Solution, coverage: Coverage) -> bool:
     """Roles begin with a search from each member and each missed target, which no timer cuts short."""
     searches = 0 if coverage.swept else coverage.wide + solution.targets - solution.reached
-    return searches * len(solution._problem.timeline) <= _MOST_CONTACTS_SEARCHED
+    return searches * len(solution.workings.problem.timeline) <= _MOST_CONTACTS_SEARCHED
 
 
 def _roles(solution: Solution) -> tuple[list[bool | None], list[np.ndarray | None]]:
-    problem, chosen, analysis = solution._problem, solution._chosen, solution._problem.analysis
+    problem, chosen, analysis = (
+        solution.workings.problem,
+        solution.workings.chosen,
+        solution.workings.problem.analysis,
+    )
     if solution.roles is not None:
         others = (role.alternatives for role in solution.roles)
         return [role.essential for role in solution.roles], [
             None if ids is None else positions(problem.graph, ids, "--roles") for ids in others
         ]
-    with warnings.catch_warnings(action="ignore", category=TardisWarning):  # solving has given them
+    with muted():  # solving has given them
         question = Question.of(problem)
     score = question.score(chosen, reached(question.course, chosen))
     with Timer(min(analysis.time_limit, ROLE_SECONDS)) as timer, workers_for(analysis) as workers:
@@ -79,14 +82,14 @@ def _roles(solution: Solution) -> tuple[list[bool | None], list[np.ndarray | Non
 
 def gains(solution: Solution, coverage: Coverage, names: Names) -> list[tuple[int, int]]:
     """The first few members with the targets that each adds, always taking the one that adds the most."""
-    left, waiting = solution._problem.targets.copy(), np.ones(solution.size, bool)
+    left, waiting = solution.workings.problem.targets.copy(), np.ones(solution.size, bool)
     found, rounds = [], min(solution.size, MOST_GAINS)
     with task("Finding what each member adds", rounds) as advance:
         for _ in range(rounds):
             adds = coverage.by_member(left)
-            best = np.lexsort((names.rank[solution._chosen], -adds, ~waiting))[:1]
-            found.append((int(solution._chosen[best[0]]), int(adds[best[0]])))
-            left &= ~reached(solution._course, solution._chosen[best])
+            best = np.lexsort((names.rank[solution.workings.chosen], -adds, ~waiting))[:1]
+            found.append((int(solution.workings.chosen[best[0]]), int(adds[best[0]])))
+            left &= ~reached(solution.workings.course, solution.workings.chosen[best])
             waiting[best] = False
             advance(1)
     return found

@@ -1,7 +1,7 @@
 """What the page calls each node and each time."""
 
 from datetime import date, datetime, time
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -66,4 +66,4 @@ def plotted(value: Any) -> Any:
 def times(problem: Problem, steps: Any) -> list[Any]:
     """Steps in the data's own type, or as dates where a step is whole days."""
     values = problem.clock.values(np.asarray(steps, np.int64))
-    return [value.date() for value in values] if problem.clock._by_calendar else values
+    return [cast(datetime, value).date() for value in values] if problem.clock.by_calendar else values

@@ -16,7 +16,7 @@ from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 from ..errors import InputError, counted
-from ..files.saving import save_bytes
+from ..files.saving import require_writable, save_bytes
 from ..runtime.progress import task
 from . import settings, wording
 from .charts import charts
@@ -34,9 +34,7 @@ def destination(path: str | os.PathLike[str]) -> Path:
     target = Path(path).expanduser()
     if target.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"A report is a web page, and {str(path)!r} does not name one. End it in .html.")
-    if target.is_dir() or not target.parent.is_dir():
-        why = "it is a folder" if target.is_dir() else "its folder does not exist"
-        raise InputError(f"Cannot save {str(path)!r}: {why}. Choose another place.")
+    require_writable(path)
     return target.absolute()
 
 

@@ -8,8 +8,10 @@ from typing import Any
 
 from ..options.analysis import Analysis
 from ..options.database import ModelOptions, WriteOptions
-from ..options.engine import MachineOptions, RuleOptions
-from ..options.option import _storable, flag
+from ..options.machines import MachineOptions
+from ..options.option import storable
+from ..options.rule import RuleOptions
+from ..options.spelling import flag
 from ..version import __version__
 from .names import written
 from .subject import Subject
@@ -28,14 +30,14 @@ def repeat(subject: Subject) -> str:
     if mapped or (subject.file is None and not subject.pulled):
         given = {name: value for name, value in given.items() if name not in ModelOptions.options()}
         return f"tg.solve({', '.join(['graph', *(f'{name}={value!r}' for name, value in given.items())])})"
-    words = ["tardis", "report"]
+    words, declared = ["tardis", "report"], Analysis.options()
     if subject.file is not None:
         words.append("FILE" if subject.pseudonyms else Path(subject.file).name)
     for name, value in given.items():
         if name == "header":
             words += [flag(name), "yes" if value else "no"]
-        elif value is True:
-            words.append(flag(name))
+        elif isinstance(value, bool):
+            words += [flag(name)] if value else [flag(other) for other in [declared[name].opposite] if other]
         elif name == "where" and isinstance(value, list):
             words += [word for condition in value for word in (flag(name), condition)]
         elif isinstance(value, list):
@@ -51,10 +53,10 @@ def _given(subject: Subject) -> dict[str, Any]:
     if analysis.last is not None and analysis.until is None:
         analysis = replace(analysis, until=problem.clock.axis.value(problem.window[1]))
     if analysis.nodes is not None:
-        analysis = replace(analysis, nodes=Path(analysis.nodes).name)
-    given = {name: _storable(value) for name, value in analysis.given().items() if name not in _IRRELEVANT}
+        analysis = replace(analysis, nodes=Path(str(analysis.nodes)).name)
+    given = {name: storable(value) for name, value in analysis.given().items() if name not in _IRRELEVANT}
     if subject.pseudonyms:
-        flags = {name for name, declared in Analysis.options().items() if declared.kind == "flag"}
+        flags = {name for name, declared in Analysis.options().items() if declared.kind.switch}
         return {name: value if name in _IMPERSONAL | flags else HIDDEN for name, value in given.items()}
     return given
 

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, counted
+from ..graph.arrays import position_of
 from ..graph.problem import Problem
 from ..options.analysis import Analysis
-from ..options.option import flag
+from ..options.spelling import flag
+from ..questions.solve import Solution
+from ..questions.workings import Workings
 from ..reachability.sweep import reached
-from ..results.solution import Solution
 from ..version import __version__
 
 _COUNTS = {
@@ -52,15 +54,16 @@ def stored_analysis(record: Mapping[str, Any], overrides: Mapping[str, Any]) -> 
 
 def restored(record: Mapping[str, Any], problem: Problem, digest: str) -> tuple[Solution, StoredRun]:
     """The run's members in a problem with this ``digest``. Its proof is kept only if nothing has changed."""
-    found = (problem.graph._find(node) for node in record["members"])
+    found = (position_of(problem.graph, node) for node in record["members"])
     chosen = np.unique(np.array([at for at in found if at is not None and problem.present[at]], np.int64))
     course = problem.course.reversed() if problem.analysis.sentinels else problem.course
+    covered = reached(course, chosen)
     counts = {
         "nodes": problem.nodes,
         "contacts": problem.contacts,
         "isolated": problem.isolated,
         "targets": int(problem.targets.sum()),
-        "reached": int((reached(course, chosen) & problem.targets).sum()),
+        "reached": int((covered & problem.targets).sum()),
     }
     changes = [
         f"{_COUNTS[name]}: {record[name]:,} then, {now:,} now."
@@ -83,8 +86,7 @@ def restored(record: Mapping[str, Any], problem: Problem, digest: str) -> tuple[
     solution = Solution(
         members=problem.ids(chosen),
         method=record["method"],
-        _problem=problem,
-        _chosen=chosen,
+        workings=Workings.of(problem, chosen, covered),
         **claims,
     )
     return solution, StoredRun(record, changes, certain)

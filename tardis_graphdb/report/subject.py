@@ -12,9 +12,8 @@ from ..graph.axis import FOREVER
 from ..graph.problem import Problem
 from ..options.analysis import Analysis
 from ..options.database import ModelOptions
-from ..reachability.sweep import reached
-from ..results.series import Series
-from ..results.solution import Solution
+from ..questions.solve import Solution
+from ..questions.windows import Series
 from .chains import Chains
 from .coverage import Coverage
 from .members import Member, gains, members
@@ -44,13 +43,15 @@ class Subject:
 
     @property
     def problem(self) -> Problem:
-        return self.solution._problem
+        return self.solution.workings.problem
 
     @property
     def pulled(self) -> dict[str, Any]:
         """For a graph from Neo4j, the options with which it was read."""
         origin = self.problem.graph.origin
-        return {name: getattr(origin, name) for name in _PULLED if hasattr(origin, name)}
+        declared = Analysis.options()
+        found = {name: getattr(origin, name) for name in _PULLED if hasattr(origin, name)}
+        return {name: None if value == declared[name].fallback else value for name, value in found.items()}
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -58,7 +59,7 @@ class Subject:
         asked, graph = self.problem.analysis, self.problem.graph
         settled: dict[str, Any] = self.pulled | {
             "where": tuple(dict.fromkeys(self.pulled.get("where", ()) + asked.where)),
-            "directed": self.problem.timeline.directed,
+            "directed": self.problem.timeline.rule.directed or (False if graph.directed else None),
             "timezone": None if graph.axis.timezone == "UTC" else graph.axis.timezone,
         }
         return replace(asked, **settled)
@@ -88,10 +89,10 @@ class Subject:
     def gains(self) -> list[tuple[int, int]]:
         return gains(self.solution, self.coverage, self.names)
 
-    @cached_property
+    @property
     def covered(self) -> np.ndarray:
         """The mask of nodes that are reached in time."""
-        return reached(self.solution._course, self.solution._chosen)
+        return self.solution.workings.covered
 
     def deadline(self, node: int) -> int | None:
         """A node's deadline as a step. It is one of its properties, so pseudonyms hide it."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from ..options.conditions import as_number, is_blank
+from ..options.values import as_number, is_blank
 from ..questions.result import shown
 from .members import MOST_MEMBERS, Member
 from .names import written

@@ -9,7 +9,7 @@ from ..errors import counted
 from ..graph.axis import FOREVER, TimeAxis
 from ..graph.clock import duration_ticks
 from ..graph.selection import positions
-from ..options.conditions import as_number
+from ..options.values import as_number
 from ..solvers.question import targets_needed
 from .names import times, written
 from .subject import Subject
@@ -83,13 +83,13 @@ def _why(subject: Subject) -> str:
 
 def _found(subject: Subject) -> str:
     solution = subject.solution
-    who, whom = subject.names.listed(solution._chosen, _MOST_NAMED), subject.share(solution.reached)
+    who, whom = subject.names.listed(solution.workings.chosen, _MOST_NAMED), subject.share(solution.reached)
     if not solution.size:
         return f"No {subject.role} reaches any of them."
     if solution.size > _MOST_NAMED:
         who = f"the {counted(solution.size, subject.role)} in the table below"
     elif solution.size > 1:
-        last = subject.names[int(subject.names.ordered(solution._chosen)[-1])]
+        last = subject.names[int(subject.names.ordered(solution.workings.chosen)[-1])]
         who = f"{who.removesuffix(', ' + last)} {'or' if subject.analysis.sentinels else 'and'} {last}"
     if subject.analysis.sentinels:
         one = "one of " * (solution.size > _MOST_NAMED)
@@ -140,7 +140,7 @@ def _stale(subject: Subject) -> Finding:
 def remarks(subject: Subject) -> list[str]:
     """What else a reader needs to weigh the headline."""
     solution, problem, names, said = subject.solution, subject.problem, subject.names, []
-    if lonely := int((problem.targets & ~problem.active)[solution._chosen].sum()):
+    if lonely := int((problem.targets & ~problem.active)[solution.workings.chosen].sum()):
         said.append(
             f"{counted(lonely, f'{subject.role} has', f'{subject.role}s have')} no contact in the period, and "
             f"{'is' if lonely == 1 else 'are'} counted for that reason alone. --active-only leaves such people out."
@@ -225,11 +225,11 @@ def _rule(subject: Subject) -> list[str]:
     analysis, problem = subject.analysis, subject.problem
     if problem.graph.places is not None:
         said = ["Two people are in contact while they are in one place together. Places hold no infection."]
-    elif problem.timeline.directed:
+    elif problem.timeline.rule.directed:
         said = ["Any contact can pass it on, but only from the first person to the second."]
     else:
         said = ["Any contact can pass it on, in either direction."]
-    if analysis.latency is not None and problem.clock.duration(analysis.latency, "--latency"):
+    if analysis.latency is not None and problem.clock.duration(analysis.latency, "latency"):
         timing = f"A person can pass it on from {_length(subject, analysis.latency)} after being exposed"
     elif analysis.nonstrict:
         timing = "A person can pass it on from the very moment of being exposed"

@@ -7,13 +7,14 @@ from typing import Any
 from uuid import uuid4
 
 from ..errors import InputError, TardisError
+from ..options.spelling import Spelling, current, named, spelt_as
 from .workers import T, Workers, in_order
 
 try:
     import distributed
 except ImportError:
     raise InputError(
-        "--scheduler needs Dask. Install this package with its extra: pip install '.[dask]'."
+        f"{named('scheduler')} needs Dask. Install this package with its extra: pip install '.[dask]'."
     ) from None
 
 _CONNECT_SECONDS = 10
@@ -26,8 +27,10 @@ class _Shared(distributed.WorkerPlugin):
         self.name, self.value = name, value
 
 
-def _call(function: Callable[[Any, Any], T], name: str | None, item: Any) -> T:
-    return function(name and distributed.get_worker().plugins[name].value, item)  # type: ignore[attr-defined]
+def _call(function: Callable[[Any, Any], T], name: str | None, item: object, caller: Spelling) -> T:
+    shared = name and distributed.get_worker().plugins[name].value  # type: ignore[attr-defined]
+    with spelt_as(*caller):
+        return function(shared, item)
 
 
 class Cluster(Workers):
@@ -46,7 +49,7 @@ class Cluster(Workers):
         except (OSError, ValueError, TypeError):
             raise InputError(
                 f"No Dask scheduler answers at {scheduler!r}. Start one with `dask scheduler`, or leave "
-                "--scheduler out to use this machine."
+                f"{named('scheduler')} out to use this machine."
             ) from None
         patience = time.monotonic() + _CONNECT_SECONDS
         while not (slots := sum(self._client.nthreads().values())):
@@ -61,7 +64,7 @@ class Cluster(Workers):
             self._sent[id(shared)] = _Shared(f"tardis-{uuid4().hex}", shared)
             self._client.register_plugin(self._sent[id(shared)])
         name = None if shared is None else self._sent[id(shared)].name
-        futures = (self._client.submit(_call, function, name, item, pure=False) for item in items)
+        futures = (self._client.submit(_call, function, name, item, current(), pure=False) for item in items)
         try:
             yield from in_order(futures, self._ahead)
         except (distributed.KilledWorker, distributed.CancelledError) as error:

@@ -4,10 +4,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextvars import copy_context
 from typing import Any, TypeVar
-
-from ..options.engine import MachineOptions
 
 T = TypeVar("T")
 
@@ -27,7 +25,10 @@ class Workers:
         """``function(shared, item)`` for each item, in order. ``shared`` is sent to each machine once."""
         if self.threads == 1:
             return (function(shared, item) for item in items)
-        return in_order((self._pool.submit(function, shared, item) for item in items), 2 * self.threads)
+        return in_order(
+            (self._pool.submit(copy_context().run, function, shared, item) for item in items),
+            2 * self.threads,
+        )
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
@@ -45,18 +46,3 @@ def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
 
 
 ALONE = Workers()
-
-
-@contextmanager
-def workers_for(options: MachineOptions) -> Iterator[Workers]:
-    threads = options.threads or cores()
-    if options.scheduler is None:
-        workers = Workers(threads)
-    else:
-        from .cluster import Cluster
-
-        workers = Cluster(options.scheduler, threads)
-    try:
-        yield workers
-    finally:
-        workers.close()

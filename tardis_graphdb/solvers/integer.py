@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from ..errors import TardisError
+from ..options.spelling import named
 from ..reachability.sets import Sets
 from .timer import Timer
 
@@ -103,7 +104,9 @@ def _run(model: highspy.Highs, width: int, start: np.ndarray, timer: Timer) -> t
         return np.flatnonzero(start[:width]), 0
     info, status = model.getInfo(), model.getModelStatus()
     if status.name not in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt"):
-        raise TardisError(f"HiGHS failed ({model.modelStatusToString(status)}). Try --method greedy.")
+        raise TardisError(
+            f"HiGHS failed ({model.modelStatusToString(status)}). Try {named('method', 'greedy')}."
+        )
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         start = np.array(model.getSolution().col_value) > 0.5
     bound = info.objective_function_value - 0.5 if status.name == "kOptimal" else info.mip_dual_bound - 1e-3

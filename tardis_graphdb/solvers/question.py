@@ -11,7 +11,8 @@ from ..errors import InputError, UnreachableError, counted, some, warn
 from ..graph.axis import FOREVER
 from ..graph.problem import Course, Problem
 from ..graph.selection import per_node
-from ..options.conditions import as_number
+from ..options.spelling import named
+from ..options.values import as_number
 from ..reachability.sweep import reached
 
 _COST_DIGITS = 9  # HiGHS computes in floating point, and is exact only on whole numbers of modest size
@@ -48,7 +49,8 @@ class Question:
             message = f"{how} {counted(len(lost), 'target')}: {some(lost, 10)}."
             if need > total - len(lost):
                 raise UnreachableError(
-                    f"{message} Add to --candidates, drop from --targets, or ask for less with --cover."
+                    f"{message} Add to {named('candidates')}, drop from {named('targets')}, or ask for less "
+                    f"with {named('cover')}."
                 )
             if lost:
                 warn(message)
@@ -78,8 +80,8 @@ class Question:
             self.everyone
             and self.costs is None
             and course.earliest is course.deadline is timeline.end is None
-            and timeline.wait <= 1
-            and timeline.span == FOREVER
+            and timeline.rule.wait <= 1
+            and timeline.rule.span == FOREVER
             and all((mask[timeline.source] & mask[timeline.target]).all() for mask in self._partial_masks)
         )
 
@@ -106,25 +108,30 @@ def targets_needed(problem: Problem) -> int:
     if number is not None and text.endswith("%") and 0 < number <= 100:
         return math.ceil(Fraction(number) * total / 100)
     if number is not None and not text.endswith("%") and number > 0 and number == int(number):
+        if number == 1 < total and text != "1":
+            warn(
+                f"{named('cover', problem.analysis.cover)} is read as one target. For all, say "
+                f"{named('cover', '100%')}."
+            )
         if number > total:
             raise UnreachableError(
-                f"--cover is {text}, but there are only {counted(total, 'target')}. Lower it."
+                f"{named('cover')} is {text}, but there are only {counted(total, 'target')}. Lower it."
             )
         return int(number)
-    raise InputError(f"--cover is {text!r}. Give a count of targets, or a share such as 90%.")
+    raise InputError(f"{named('cover')} is {text!r}. Give a count of targets, or a share such as 90%.")
 
 
 def _costs(problem: Problem) -> tuple[np.ndarray, Fraction]:
     """Whole-number costs by node, and their unit."""
     assert problem.analysis.cost is not None
-    given = per_node(problem.graph, problem.analysis.cost, "--cost", problem.candidates)
+    given = per_node(problem.graph, problem.analysis.cost, named("cost"), problem.candidates)
     numbers = {text: as_number(text) for text in set(map(str, given.values()))}
     valid = {text: number for text, number in numbers.items() if number is not None and number >= 0}
     candidates = np.flatnonzero(problem.candidates)
     if bad := [problem.graph.ids[node] for node in candidates.tolist() if str(given.get(node)) not in valid]:
         raise InputError(
-            f"--cost must be a number of zero or more for every candidate, and is not for {some(bad)}. "
-            "Give them a cost, or leave them out of --candidates."
+            f"{named('cost')} must be a number of zero or more for every candidate, and is not for {some(bad)}. "
+            f"Give them a cost, or leave them out of {named('candidates')}."
         )
     unit = Fraction(10) ** (max(valid.values(), default=Decimal(1)).adjusted() + 1 - _COST_DIGITS)
     scaled = {text: Fraction(number) / unit for text, number in valid.items()}

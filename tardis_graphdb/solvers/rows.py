@@ -8,6 +8,7 @@ import numpy as np
 
 from ..graph.axis import FOREVER
 from ..graph.problem import Course
+from ..options.spelling import named
 from ..reachability.adjacency import adjacency
 from ..reachability.components import components
 from ..reachability.search import batches
@@ -51,7 +52,9 @@ class Rows:
             added, too_long = (sum(len(batch[i]) for batch in found) for i in (0, 1))
             entries = len(self.sets.items) + sum(len(sets.items) for _, _, sets in found)
             memory.require(
-                _BYTES_AN_ENTRY * entries, "This cover", "Narrow the window, or give fewer --targets."
+                _BYTES_AN_ENTRY * entries,
+                "This cover",
+                f"Narrow the window, or give fewer {named('targets')}.",
             )
             for whole, long, _ in found:
                 self.known[whole], self._longer_than[long] = True, self._limit

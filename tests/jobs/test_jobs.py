@@ -13,7 +13,8 @@ from tardis_graphdb.db.queue import leases as job_leases
 from tardis_graphdb.db.queue import nodes as job_nodes
 from tardis_graphdb.jobs import runner
 from tardis_graphdb.jobs.description import analysis_of, lease_key
-from tardis_graphdb.options.analysis import COMMANDS, Analysis
+from tardis_graphdb.options.analysis import Analysis
+from tardis_graphdb.options.commands import COMMANDS
 from tardis_graphdb.options.database import ConnectionOptions
 
 from .conftest import count, job, labelled, meet, queue

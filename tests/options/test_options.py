@@ -127,8 +127,8 @@ def test_durations_mean_what_they_say():
             np.timedelta64(length),
         ):
             value = Analysis(latency=spelling).latency
-            assert duration_ticks(value, "--latency", AXES[3]) == length // timedelta(microseconds=1)
-            assert duration_ticks(value, "--latency", AXES[0], unit="s") == length.total_seconds()
+            assert duration_ticks(value, "latency", AXES[3]) == length // timedelta(microseconds=1)
+            assert duration_ticks(value, "latency", AXES[0], unit="s") == length.total_seconds()
 
 
 def test_parsers_give_a_value_or_a_clear_error_on_any_text():
@@ -144,7 +144,7 @@ def test_parsers_give_a_value_or_a_clear_error_on_any_text():
     for _ in range(4000 * SCALE):
         text, axis = "".join(rng.choices(pieces, k=rng.randint(0, 4))), rng.choice(AXES)
         parsers = {
-            "duration": lambda text, axis: duration_ticks(text, "--last", axis, "s"),
+            "duration": lambda text, axis: duration_ticks(text, "last", axis, "s"),
             "bound": lambda text, axis: axis.bound(text, "--until", upper=True),
             "time": lambda text, axis: tg.reach(tg.TemporalGraph.from_contacts([("a", "b", text)]), "a")["b"],
             "selector": lambda text, axis: parse_selector(text),

@@ -124,7 +124,7 @@ def test_every_node_names_the_member_that_reaches_it_first_by_a_valid_chain():
         case.options.pop("candidates", None)
         result, step = tg.solve(case.graph, **case.options), case.options["resolution"]
         arrivals = {member: case.arrivals(member) for member in result.members}
-        spread = result._spread
+        spread = result.workings.spread
         via = dict(zip(spread.ids(), spread.via(), strict=True))
         assert set(via) == set().union(*arrivals.values())
         for index, (node, source, time) in enumerate(zip(via, spread.origins(), spread.times(), strict=True)):

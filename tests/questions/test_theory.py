@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import tardis_graphdb as tg
-from tardis_graphdb import theory
+from tardis_graphdb.questions import info
 from tardis_graphdb.solvers.paper.decomposition import width_bound
 from tests import naive
 from tests.solvers.paper.examples import any_edges, assert_minimum, met, seeded, timed
@@ -94,9 +94,9 @@ def test_info_on_crowds_too_large_to_pair_up(monkeypatch):
         graph = build(
             [(rng.randrange(16), rng.randrange(2), t, t + rng.randrange(9)) for t in starts], visits=True
         )
-        monkeypatch.setattr(theory, "_MOST_OVERLAPS", 10**6)
+        monkeypatch.setattr(info, "_MOST_OVERLAPS", 10**6)
         full = tg.info(graph).to_json()
-        monkeypatch.setattr(theory, "_MOST_OVERLAPS", 0)
+        monkeypatch.setattr(info, "_MOST_OVERLAPS", 0)
         brief = tg.info(graph)
         crowded += "Too many pairs" in brief.summary()
         assert brief.treewidth_bound >= full.pop("treewidth_bound")

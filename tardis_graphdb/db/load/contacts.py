@@ -10,6 +10,7 @@ import polars as pl
 from ...errors import DatabaseError, InputError, counted
 from ...graph.axis import FOREVER, TimeAxis
 from ...graph.temporal import TemporalGraph
+from ...options.spelling import named
 from ..model import Model
 from ..names import IMPORTED, quoted
 from ..pages import Tx, cells, locate, nullable, relationship_pages, run, value
@@ -180,8 +181,10 @@ def _present(
 
 def _check_staying(staying: pl.DataFrame, model: Model, axis: TimeAxis, *, lasting: bool) -> None:
     """Refuse to put contacts beside others that could then no longer be read, or would mean something else."""
-    way_out = "Import under another --node-label or --relationship"
-    way_out += ", or swap the earlier import with --replace." if staying["imported"].any() else "."
+    way_out = f"Import under another {named('node_label')} or {named('relationship')}"
+    way_out += (
+        f", or swap the earlier import with {named('replace', True)}." if staying["imported"].any() else "."
+    )
     if len(others := staying["other_type"].drop_nulls()):
         raise InputError(
             f"The new times are {stored_type(axis).plural}, but {model} has {counted(len(others), 'time')} of "

@@ -1,7 +1,6 @@
 """What an import must do to the nodes under one label."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, counted, warn
+from ...options.values import tidy
 from ..names import IMPORTED, quoted
 from ..nodes import Nodes
 from ..pages import Tx, node_columns, run, value
@@ -142,7 +142,7 @@ class NodePlan:
 
 def _tidy(node: Any) -> Any:
     """An id as a file's reader would give it."""
-    return unicodedata.normalize("NFC", node.strip()) if type(node) is str else node
+    return tidy(node) if type(node) is str else node
 
 
 def _stored_id(node: Any, kinds: set[type]) -> Any:

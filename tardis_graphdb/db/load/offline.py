@@ -15,7 +15,6 @@ from typing import Any
 
 import polars as pl
 from filelock import FileLock
-from neo4j import GraphDatabase
 
 from ...errors import DatabaseError
 from ...runtime.progress import task
@@ -23,7 +22,7 @@ from ..connection import Connection
 from ..names import IMPORTED
 from ..records import SCHEMA, Record
 from ..server import jars
-from ..server.local import LocalServer, _java
+from ..server.local import LocalServer, java_command
 from ..times import DATE, NUMBER, ZONED, stored_type
 from .contacts import ContactPlan
 from .nodes import NodePlan
@@ -62,8 +61,7 @@ def fill(connection: Connection, nodes: list[NodePlan], contacts: ContactPlan, r
             filled = _is_empty(connection) and server.adopt(home / "data")
         finally:
             shutil.rmtree(home, ignore_errors=True)
-    # The new store counts its transactions afresh, so a bookmark in the old one would be waited for in vain.
-    connection._bookmarks = GraphDatabase.bookmark_manager()
+    connection.forget_bookmarks()
     return filled
 
 
@@ -134,7 +132,7 @@ def admin(server: LocalServer, home: Path, *arguments: str) -> None:
     (home / "conf" / "neo4j.conf").write_text("db.tx_log.preallocate=false\n")
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
     environment |= {"NEO4J_HOME": str(home), "NEO4J_CONF": str(home / "conf")}
-    java = _java(jars.fetch(str(server.status()["version"])))
+    java = java_command(jars.fetch(str(server.status()["version"])))
     command = [*java, "-Xmx1g", "org.neo4j.cli.AdminTool", *arguments]
     done = subprocess.run(
         command, cwd=home, env=environment, stdin=subprocess.DEVNULL, capture_output=True, check=False

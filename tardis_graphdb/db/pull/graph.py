@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, some
+from ...errors import InputError, collected, some
+from ...graph.arrays import in_text_order
 from ...graph.temporal import TemporalGraph
 from ...options.analysis import Analysis
+from ...options.spelling import named
 from .. import nodes as node_reads
 from ..connection import Connection
 from ..model import Model
@@ -45,10 +47,12 @@ def pull(
                 node_properties=node_reads.properties(tx, model, keys, names),
                 node_labels=node_reads.labels(tx, keys, labels),
             )
-        return graph._in_text_order()
+        return in_text_order(graph)
 
     # While this transaction is open, Neo4j gives no deleted node's key to a new node.
-    return connection.read(work)
+    with collected() as said:
+        graph = connection.read(work)
+    return replace(graph, warnings=tuple(said))
 
 
 def _keys_by_id(tx: Tx, model: Model, ids: list[Any], *, needed: bool) -> np.ndarray:
@@ -56,7 +60,8 @@ def _keys_by_id(tx: Tx, model: Model, ids: list[Any], *, needed: bool) -> np.nda
     at = nodes.find(ids, model.node_label)
     if needed and (missing := [ids[i] for i in np.flatnonzero(at < 0)]):
         raise InputError(
-            f"--query returns ids that no {model.node_label!r} node has as its {model.id_property!r}, so their "
-            f"properties and labels are unknown: {some(missing)}. Give --node-label and --id-property too."
+            f"{named('query')} returns ids that no {model.node_label!r} node has as its {model.id_property!r}, "
+            f"so their properties and labels are unknown: {some(missing)}. Give {named('node_label')} and "
+            f"{named('id_property')} too."
         )
     return np.append(nodes.keys, -1)[at]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import InputError, some
 from ...graph.temporal import TemporalGraph
+from ...options.spelling import named
 from ...runtime.progress import task
 from .. import nodes as node_reads
 from ..connection import OutOfMemory
@@ -26,21 +27,21 @@ class QueryReader(Reader):
                 f"{rows_of}WITH time WHERE time IS NOT NULL RETURN valueType(time), toStringOrNull(time) LIMIT 1"
             )
         ):
-            self._use_type(list(sample[0].values()), "--query")
+            self._use_type(list(sample[0].values()), named("query"))
         expressions = [nullable("source"), nullable("target")]
         expressions += [self.times.kind.number(quoted(name)) for name in times] or ["0"]
         expressions += [nullable(quoted(name)) for name in self.wanted]
         with task("Running the query"):
             source, target, *rest = self._columns(rows_of, expressions)
         if not source:
-            raise InputError("--query returns no rows. Check it with `tardis query`.")
+            raise InputError(f"{named('query')} returns no rows. Check it with `tardis query`.")
         people: dict[str, tuple[int, Any]] = {}
         others = {} if self.model.visits else people
         page = [_numbered(source, people), _numbered(target, others), *rest]
         rows = self._gather([page], len(times) > 1)
         ids, places = ([node for _, node in known.values()] for known in (people, others))
         keep = np.ones(len(source), bool)
-        return self._assemble(rows, keep, ids, places if self.model.visits else None, "--query")
+        return self._assemble(rows, keep, ids, places if self.model.visits else None, named("query"))
 
     def _time_columns(self, text: str) -> list[str]:
         """Check the query without running it."""
@@ -52,13 +53,13 @@ class QueryReader(Reader):
         columns, kind = self.connection.read(explain)
         if kind != "r":
             raise InputError(
-                "--query may only read, and this one writes. Run it with `tardis query` instead."
+                f"{named('query')} may only read, and this one writes. Run it with `tardis query` instead."
             )
         times = ["time"] + ["end"] * ("end" in columns) if self.timed else []
         if missing := [name for name in ("source", "target", *times, *self.wanted) if name not in columns]:
             raise InputError(
-                f"--query returns {some(columns, 10) or 'nothing'}, but not {some(missing)}. Name its columns, "
-                "as in RETURN a.id AS source, b.id AS target, r.time AS time."
+                f"{named('query')} returns {some(columns, 10) or 'nothing'}, but not {some(missing)}. Name its "
+                "columns, as in RETURN a.id AS source, b.id AS target, r.time AS time."
             )
         return times
 
@@ -80,7 +81,7 @@ def _numbered(values: list[Any], known: dict[str, tuple[int, Any]]) -> np.ndarra
     values = cells(values)
     if odd := set(map(type, values)) - {str, int, float, type(None)}:
         raise InputError(
-            f"--query must return ids as source and target, not values of type {odd.pop().__name__}. "
+            f"{named('query')} must return ids as source and target, not values of type {odd.pop().__name__}. "
             "Return a property, as in a.id AS source."
         )
     numbers = {

@@ -10,10 +10,12 @@ import numpy as np
 from ...errors import InputError, counted, warn
 from ...graph.temporal import TemporalGraph
 from ...options.analysis import Analysis
+from ...options.spelling import named
 from ...runtime import memory
 from ...runtime.progress import task
 from .. import nodes as node_reads
 from ..connection import Connection
+from ..model import Model
 from ..names import absent, quoted
 from ..nodes import Nodes
 from ..pages import Tx, locate, node_columns, nullable, relationship_pages, run, value
@@ -29,7 +31,8 @@ class ModelReader(Reader):
 
     def __init__(self, connection: Connection, tx: Tx, analysis: Analysis, wanted: list[str]) -> None:
         self.tx = tx
-        self.imported = import_records(tx, analysis.node_label, analysis.relationship)
+        asked = Model.of(analysis)
+        self.imported = import_records(tx, asked.node_label, asked.relationship)
         super().__init__(connection, _as_imported(analysis, self.imported), wanted)
         self.pattern = f"(:{self.model.label})-[x:{self.model.type}]->()"
 
@@ -43,7 +46,7 @@ class ModelReader(Reader):
         memory.require(
             total * _BYTES_PER_CONTACT,
             f"Pulling {counted(total, 'relationship')}",
-            "Pull fewer with --query, or use a larger machine.",
+            f"Pull fewer with {named('query')}, or use a larger machine.",
         )
         rows = self._gather(self._pages(nodes, total), self.timed and model.end_property is not None)
         if import_records(self.tx, model.node_label, model.relationship) != self.imported:
@@ -60,14 +63,14 @@ class ModelReader(Reader):
         if not total and not self.imported:
             known = value(tx, f"MATCH (:{model.label})-[r]->() RETURN collect(DISTINCT type(r))")
             what = f"relationship that leaves a {model.node_label!r} node has the type"
-            raise absent(what, model.relationship, known, "--relationship")
-        needed = dict.fromkeys(self.wanted, "--where")
+            raise absent(what, model.relationship, known, named("relationship"))
+        needed = dict.fromkeys(self.wanted, named("where"))
         if self.timed:
             if model.end_property and not any(
                 r.get("end_property") == model.end_property for r in self.imported
             ):
-                needed[model.end_property] = "--end-property"
-            needed[model.time_property] = "--time-property"
+                needed[model.end_property] = named("end_property")
+            needed[model.time_property] = named("time_property")
         for name, option in needed.items() if total else ():
             cell = f"x.{quoted(name)}"
             sample = run(
@@ -78,7 +81,7 @@ class ModelReader(Reader):
             if not sample:
                 what = f"{model.relationship!r} relationship has the property"
                 raise absent(what, name, node_reads.property_names(tx, self.pattern), option)
-            if option == "--time-property":
+            if option == named("time_property"):
                 self._use_type(sample[0], str(model))
 
     def _pages(self, nodes: Nodes, total: int) -> Iterator[list[Any]]:
@@ -119,7 +122,7 @@ class ModelReader(Reader):
         if leaving and not inside and not skipped_nodes:
             raise InputError(
                 f"None of the {leaving:,} {model.relationship!r} relationships that leave a "
-                f"{model.node_label!r} node ends at one. If they end at places, add --visits."
+                f"{model.node_label!r} node ends at one. If they end at places, add {named('visits', True)}."
             )
         arriving = value(self.tx, f"MATCH ()-[x:{model.type}]->(:{model.label}) RETURN count(x)")
         if outside := leaving - inside + (0 if model.visits else max(arriving - inside, 0)):
@@ -134,12 +137,12 @@ def _as_imported(analysis: Analysis, records: list[dict[str, Any]]) -> Analysis:
     for record in records:
         if not record["complete"]:
             raise InputError(
-                f"The import of {record['file']!r} under {analysis.node_label!r} has not finished, so contacts "
+                f"The import of {record['file']!r} under {record['node_label']!r} has not finished, so contacts "
                 "are missing. Wait for it, or run it again."
             )
         given = analysis.given()
         names = ["id_property", "time_property", "end_property", "visits"]
-        names += ["directed"] * (analysis.command != "maxmin")
+        names += ["directed"] * analysis.row.timed
         recorded: dict[str, Any] = {name: record.get(name) for name in names if name not in given}
         analysis = replace(analysis, **recorded)
     return analysis

@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError, counted, warn
 from ...graph.temporal import TemporalGraph
 from ...options.analysis import Analysis
+from ...options.spelling import named
 from ..connection import Connection
 from ..model import Model
 from ..pages import cells
@@ -36,7 +37,7 @@ class Reader:
         self.connection, self.analysis, self.wanted = connection, analysis, wanted
         self.model = Model.of(analysis)
         windowed = any(limit is not None for limit in (analysis.since, analysis.until, analysis.last))
-        self.timed = analysis.command != "maxmin" or analysis.visits or windowed
+        self.timed = analysis.row.timed or analysis.visits or windowed
         self.times = TimeReader(NUMBER, analysis.timezone or "UTC")
 
     def _use_type(self, sample: Sequence[Any], where: str) -> None:
@@ -44,7 +45,7 @@ class Reader:
         if kind is None:
             raise InputError(
                 f"The times in {where} are of type {sample[0].replace(' NOT NULL', '')}, such as {sample[1]}. "
-                "Use numbers, dates, date-times or ISO text, or convert them in --query."
+                f"Use numbers, dates, date-times or ISO text, or convert them in {named('query')}."
             )
         self.times = TimeReader(kind, self.times.timezone)
 
@@ -81,7 +82,9 @@ class Reader:
                 f"start, such as one from {first!r} to {second!r}"
             )
             if not self.analysis.skip_bad_rows:
-                raise InputError(f"Found {which}. Correct them, or go on without them: --skip-bad-rows.")
+                raise InputError(
+                    f"Found {which}. Correct them, or go on without them: {named('skip_bad_rows', True)}."
+                )
             warn(f"Skipped {which}.")
         properties = rows.properties
         if not good.all():
@@ -94,7 +97,7 @@ class Reader:
             start=start,
             end=end,
             axis=axis,
-            directed=self.analysis.directed,
+            directed=bool(self.analysis.directed),
             places=places,
             contact_properties=properties,
             origin=self.model,

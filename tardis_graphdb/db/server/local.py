@@ -214,7 +214,7 @@ class LocalServer:
         if state is None and (self._data / "databases" / "system").exists():
             raise self._lost_password()
         self.kill()  # a process whose folder was deleted under it
-        java = _java(jars.fetch(version))
+        java = java_command(jars.fetch(version))
         main, own_settings = _RELEASES[version]
         conf = self.folder / "conf"
         conf.mkdir(exist_ok=True)
@@ -295,7 +295,7 @@ class LocalServer:
         return DatabaseError(f"The local Neo4j did not start: {reason}. The whole log is {self.log}.")
 
 
-def _java(lib: Path) -> list[str]:
+def java_command(lib: Path) -> list[str]:
     opens = [f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES]
     # A server that is out of heap keeps its connections open and answers nothing; one that exits is restarted.
     return [str(jars.java()), "-XX:+ExitOnOutOfMemoryError", *opens, "-cp", str(lib / "*")]

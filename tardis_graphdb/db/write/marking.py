@@ -10,10 +10,13 @@ import numpy as np
 from ...errors import InputError, LimitError, counted
 from ...graph.problem import Problem
 from ...options.analysis import Analysis
+from ...options.spelling import command_named, named
+from ...questions.maxmin import Timetable
+from ...questions.reach import Reach, ReachSizes
+from ...questions.result import Result
+from ...questions.solve import Solution
 from ...questions.spread import Spread
-from ...results.reach import Reach, ReachSizes
-from ...results.solution import Solution
-from ...results.timetable import Timetable
+from ...questions.workings import member_reach_sets, member_reach_sizes
 from ..model import Model
 from ..runs import SOLVE
 from ..times import stored_type, to_numbers
@@ -29,20 +32,22 @@ _FACTS = ("size", "optimal", "lower_bound", "upper_bound", "reached", "targets",
 _MORE_FACTS = ("contacts", "method", "cost", "enough", "value", "variant", "lifetime")
 
 
-def marks_of(result: Any, analysis: Analysis) -> Marks:
+def marks_of(result: Result, analysis: Analysis) -> Marks:
     """The marks of a result. ``analysis`` says where to write; what was asked is taken from the result."""
     if not isinstance(result, Solution | Reach | ReachSizes | Timetable):
         raise InputError(
             f"A {type(result).__name__} cannot be written. Write a result of solve, reach, reach_sizes or maxmin."
         )
     if analysis.reach_labels and not isinstance(result, Solution):
-        raise InputError("--reach-labels only applies to the members of solve. Leave it out.")
+        raise InputError(f"{named('reach_labels', True)} only applies to the members of solve. Leave it out.")
     if isinstance(result, Timetable):
         return _timetable(result, analysis)
-    problem = result._problem
+    problem = result.workings if isinstance(result, ReachSizes) else result.workings.problem
     graph = problem.graph
-    given = problem.analysis.given() | analysis.given()
-    analysis = Analysis.from_options(given | {"directed": problem.timeline.directed})
+    given = problem.analysis.given() | analysis.given() | {"command": problem.analysis.command}
+    analysis = Analysis.from_options(
+        given | {"directed": problem.timeline.rule.directed or given.get("directed")}
+    )
     model = _model(graph.origin, analysis)
     marks = Marks(
         label=analysis.written_label,
@@ -53,8 +58,9 @@ def marks_of(result: Any, analysis: Analysis) -> Marks:
         timezone=graph.axis.timezone,
         options=_options(analysis, model, graph.axis.timezone),
         facts={
-            "command": "solve" if isinstance(result, Solution) else "reach",
-            "directed": analysis.directed,
+            "command": analysis.command,
+            "warnings": result.warnings,
+            "directed": problem.timeline.rule.directed,
         },
     )
     if isinstance(result, Solution):
@@ -70,7 +76,11 @@ def _model(origin: Any, analysis: Analysis) -> Model:
 
 def _options(analysis: Analysis, model: Model, timezone: str) -> dict[str, Any]:
     """The options that repeat the run, including those that went to the pull."""
-    pulled: dict[str, Any] = vars(model) | {"where": tuple(dict.fromkeys(model.where + analysis.where))}
+    usual = vars(Model())
+    pulled: dict[str, Any] = {
+        name: None if value == usual[name] else value for name, value in vars(model).items()
+    }
+    pulled |= {"where": tuple(dict.fromkeys(model.where + analysis.where))}
     zone = analysis.timezone or (None if timezone == "UTC" else timezone)
     return replace(analysis, **pulled, timezone=zone, write=False).record()
 
@@ -81,23 +91,23 @@ def _facts(result: Any) -> dict[str, Any]:
 
 
 def _solution(result: Solution, marks: Marks, reach_labels: bool) -> Marks:
-    labels = {marks.label: result._chosen}
+    labels = {marks.label: result.workings.chosen}
     if reach_labels:
         _count_reach_labels(result)
-        sets = result._reach_sets()
+        sets = member_reach_sets(result.workings)
         labels |= {f"{marks.label}_{member}": sets[i] for i, member in enumerate(result.members)}
-    problem, spread = result._problem, result._spread
+    problem, spread = result.workings.problem, result.workings.spread
     trace = spread.trace
     others = np.flatnonzero(trace.via >= 0)
     kind = stored_type(problem.graph.axis)
 
-    def named(positions: np.ndarray) -> Property:
+    def by_id(positions: np.ndarray) -> Property:
         return Property(lambda rows, ids: [ids[node] for node in positions[others[rows]].tolist()])
 
     times = _numbers(problem, trace.arrival[others], spread.backward)
     properties = {
-        "source": named(trace.origin),
-        "via": named(trace.via),
+        "source": by_id(trace.origin),
+        "via": by_id(trace.via),
         "departure" if spread.backward else "arrival": Property(
             lambda rows, _: times[rows].tolist(), kind.value
         ),
@@ -121,16 +131,18 @@ def _solution(result: Solution, marks: Marks, reach_labels: bool) -> Marks:
 def _count_reach_labels(result: Solution) -> None:
     way_out = (
         "Nothing was written. Leave it out, as each node names the member that reaches it first anyway; "
-        "or label one member's set with `tardis reach --from ID --write`."
+        f"or label one member's set by writing the result of {command_named('reach')}."
     )
     if result.size > MOST_REACH_LABELS:
         raise LimitError(
-            f"--reach-labels would make {counted(result.size, 'label')}, and the limit is "
+            f"{named('reach_labels', True)} would make {counted(result.size, 'label')}, and the limit is "
             f"{MOST_REACH_LABELS:,}. {way_out}"
         )
-    if (total := int(result._reach_sizes(result._problem.present).sum())) > MOST_REACH_LABELLED:
+    if (
+        total := int(member_reach_sizes(result.workings, result.workings.problem.present).sum())
+    ) > MOST_REACH_LABELLED:
         raise LimitError(
-            f"--reach-labels would put a label on a node {total:,} times, and the limit is "
+            f"{named('reach_labels', True)} would put a label on a node {total:,} times, and the limit is "
             f"{MOST_REACH_LABELLED:,}. {way_out}"
         )
 
@@ -175,7 +187,7 @@ def _longest_chain(spread: Spread, nodes: int) -> int:
 
 def _reach(result: Reach, marks: Marks, label: str | None) -> Marks:
     """Under the default label each set has a name of its own. A given label is the set's name."""
-    spread = result._spread
+    spread = result.workings
     if label in (None, "TaRDiS"):
         label = f"{'Reaches' if spread.backward else 'ReachedFrom'}_{result.node}"
     facts = marks.facts | {"reached": len(spread.trace.nodes)}
@@ -191,7 +203,7 @@ def _sizes(result: ReachSizes, marks: Marks) -> Marks:
     return replace(
         marks,
         part="reach",
-        described=np.flatnonzero(result._problem.present),
+        described=np.flatnonzero(result.workings.present),
         properties={
             f"{prefix}_reach": counts(result.values()),
             f"{prefix}_reached_by": counts(result.reached_by.values()),
@@ -202,12 +214,12 @@ def _sizes(result: ReachSizes, marks: Marks) -> Marks:
 
 def _timetable(result: Timetable, analysis: Analysis) -> Marks:
     analysis = replace(analysis, command="maxmin", lifetime=result.lifetime, variant=result.variant)
-    origin = result._origin
+    origin = result.workings
     model = _model(origin, analysis)
     if model.visits or model.query is not None:
         raise InputError(
-            "A timetable is written on each pair's relationships, and with --visits or --query there are none "
-            "to write on. Save it with -o FILE."
+            f"A timetable is written on each pair's relationships, and with {named('visits', True)} or "
+            f"{named('query')} there are none to write on. Save it with -o FILE."
         )
     position: dict[Any, int] = {}
     slots = {

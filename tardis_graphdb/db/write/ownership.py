@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...errors import InputError, counted
+from ...options.spelling import named
 from ..names import quoted, require_unreserved
 from ..nodes import labels_in_use
 from ..pages import Tx, value
@@ -12,7 +13,7 @@ from .marks import Marks
 
 def check(tx: Tx, marks: Marks, held: Record, others: Sequence[Record]) -> None:
     """Refuse ``marks`` if they would change what neither they nor the ``held`` names' run wrote."""
-    require_unreserved(marks.label, "--label")
+    require_unreserved(marks.label, named("label"))
     names = marks.names()
     for other in others:
         if other["label"] != marks.label and other["label"].lower() == marks.label.lower():
@@ -50,12 +51,12 @@ _NOUNS = {"labels": "label", "properties": "property", "relationship_properties"
 def _taken(subject: str, other: Record) -> InputError:
     return InputError(
         f"{subject} belongs to another result, written under {other['label']!r}. Nothing was written. "
-        "Choose another --label, or remove that result with `tardis clear --label`."
+        f"Choose another {named('label')}, or remove that result with `tardis clear`."
     )
 
 
 def _foreign(noun: str, name: str, where: str) -> InputError:
     return InputError(
         f"The {noun} {name!r} is in use on {where}, and no run of tardis wrote it. Nothing was written. "
-        "Choose another --label."
+        f"Choose another {named('label')}."
     )

@@ -16,6 +16,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import DatabaseError, InputError, counted, some, warn
+from ...options.analysis import Analysis
+from ...options.spelling import named
+from ...questions.result import Result
 from ...runtime.progress import note, task
 from ...version import __version__
 from ..connection import Connection, Neo4jFailure, OutOfMemory
@@ -27,6 +30,7 @@ from ..runs import OWNED, SOLVE, current_runs, last_members, prune
 from ..values import uniform
 from . import ownership
 from .changes import Changes
+from .marking import marks_of
 from .marks import Marks
 
 Finish = Callable[[Tx, str], Any]
@@ -84,14 +88,16 @@ class _Write(_Update):
         if (strays := _strays(tx, replaced)).ids:
             raise InputError(
                 f"The label {marks.label!r} is on {counted(len(strays.ids), 'node')} that the last run did not "
-                f"give it to: {some(strays.ids)}. Nothing was written. Remove it there, or choose another --label."
+                f"give it to: {some(strays.ids)}. Nothing was written. Remove it there, or choose another "
+                f"{named('label')}."
             )
         self.changes = Changes(tx, marks, held, strays.keys)
         if (missing := self.changes.missing) and (not marks.pulled or (self.changes.keys < 0).all()):
             model = marks.model
             raise InputError(
                 f"No {model.node_label!r} node has the {model.id_property!r} {some(missing)}. Nothing was "
-                "written. Import the contacts first, or say where the nodes are: --node-label, --id-property."
+                f"written. Import the contacts first, or say where the nodes are: {named('node_label')}, "
+                f"{named('id_property')}."
             )
         self.id = str(uuid.uuid4())
         owned = _held([held, marks.names()], marks.label)
@@ -256,16 +262,18 @@ def _index_sources(connection: Connection, label: str, node_label: str | None) -
 
 def write(
     connection: Connection,
-    marks: Marks,
-    history: int,
+    result: Result,
+    analysis: Analysis,
+    *,
     guard: Guard | None = None,
     finish: Finish | None = None,
 ) -> str:
-    """Write a result, and return its run's id.
+    """Write a result under the analysis's label, and return its run's id.
 
     ``guard(tx)`` runs before anything is changed in each transaction, and may raise to roll it back.
     ``finish(tx, run)`` runs at the end of the last one, with the run's id.
     """
+    marks, history = marks_of(result, analysis), analysis.history
     prepare(connection)
     done: _Write = _commit(connection, lambda tx: _Write(tx, marks, history, finish), guard, "Writing back")
     if marks.part == SOLVE:
@@ -288,7 +296,9 @@ def clear(connection: Connection, label: str) -> int:
     if done.strays.ids:
         warn(f"The label {label!r} stays on {some(done.strays.ids)}, where no run of tardis put it.")
     others = (
-        f" There are results under {some(done.others, 10)}: name one with --label." if done.others else ""
+        f" There are results under {some(done.others, 10)}: name one with {named('label')}."
+        if done.others
+        else ""
     )
     if done.runs:
         note(f"Cleared :{readable(label)} and its runs ({counted(done.changed, 'change')}).{others}")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ...errors import InputError, warn
+from ...options.spelling import named
 from ..table import clipped
 from . import limits
 
@@ -100,7 +101,7 @@ class Text:
             encoding = self._encoding.removesuffix("-sig")
             raise InputError(
                 f"Line {line:,} of {self.name} is not valid {encoding}. If the file mixes encodings, correct "
-                "that line. Otherwise name the right one with --encoding, or save the file as UTF-8."
+                f"that line. Otherwise name the right one with {named('encoding')}, or save the file as UTF-8."
             ) from None
 
     def _detect(self, raw: bytes) -> str:
@@ -118,11 +119,11 @@ class Text:
             line = self._line + raw[:at].count(b"\n")
             raise InputError(
                 f"{self.name} is not UTF-8, and does not say what it is. A word on line {line:,} reads "
-                f"{readings}. Name the encoding with --encoding, or save the file as UTF-8."
+                f"{readings}. Name the encoding with {named('encoding')}, or save the file as UTF-8."
             )
         warn(
             f"{self.name} is not UTF-8. It was read as Western European ({page}), which gives "
-            f"{clipped(words[0].decode(page))}. If that is misspelt, name the encoding with --encoding."
+            f"{clipped(words[0].decode(page))}. If that is misspelt, name the encoding with {named('encoding')}."
         )
         return page
 
@@ -141,7 +142,7 @@ def _is_wide(encoding: str) -> bool:
         return b"a,\x1b$B".decode(encoding, "replace") != "a,\x1b$B"
     except (LookupError, ValueError):
         raise InputError(
-            f"There is no encoding {encoding!r}. Give --encoding a name such as cp1252, cp1251 or gbk."
+            f"There is no encoding {encoding!r}. Give {named('encoding')} a name such as cp1252, cp1251 or gbk."
         ) from None
 
 

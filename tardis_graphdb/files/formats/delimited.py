@@ -12,7 +12,9 @@ import polars as pl
 
 from ...errors import InputError, counted, warn
 from ...options.files import DELIMITERS
-from ..table import BATCH_CELLS, PADDING, Batch, Request, Table, text_frame, without_empty_rows
+from ...options.spelling import named
+from ...options.values import PADDING
+from ..table import BATCH_CELLS, Batch, Request, Table, text_frame, without_empty_rows
 from . import limits
 from .decoding import Block
 from .layout import COMMENT_MARKS, SAMPLE_ROWS, find_layout
@@ -240,7 +242,7 @@ class _Parser:
     def _too_many_cells(self, line: int) -> InputError:
         return InputError(
             f"Line {line:,} of {self.name} has more cells than the table's {counted(self.width, 'column')}. "
-            f"Put a cell that contains {self.delimiter!r} in double quotes, or choose another --delimiter."
+            f"Put a cell that contains {self.delimiter!r} in double quotes, or choose another {named('delimiter')}."
         )
 
     def _open_quote(self, line: int) -> InputError:

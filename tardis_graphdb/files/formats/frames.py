@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from ...errors import InputError
-from ..table import BATCH_CELLS, Batch, Table, tidy
+from ...options.values import tidy
+from ..table import BATCH_CELLS, Batch, Table
 from . import limits
 
 _Slicer = Callable[[Sequence[int], int, int], list[pl.Series]]

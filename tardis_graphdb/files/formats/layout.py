@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
+from ...options.spelling import named
+from ...options.values import tidy
 from .. import roles
-from ..table import BLANKS, MISSING_WORDS, Request, bare, clipped, column_number, tidy
+from ..table import BLANKS, MISSING_WORDS, Request, bare, clipped, column_number
 from . import limits
 
 SAMPLE_ROWS = 200
@@ -181,5 +183,5 @@ class _Judge:
             return bool(self.asked)
         raise InputError(
             f"Cannot tell whether {clipped(row[0])} in {name} is a column's name or a node. "
-            f"If a name, say --nodes-id {clipped(row[0])}. If a node, say --nodes-id 1."
+            f"If a name, say {named('nodes_id', clipped(row[0]))}. If a node, say {named('nodes_id', 1)}."
         )

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from ...errors import InputError, LimitError, counted, some, suggestion
+from ...options.spelling import named
 from ...runtime import memory
 from ..table import Batch, Request, Table, column_number, without_empty_rows
 from . import limits
@@ -51,7 +52,7 @@ def _choose(book: Any, name: str, request: Request) -> Any:
         return book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=rows, dtypes="string")
 
     names, asked = book.sheet_names, str(request.sheet).strip()
-    option = "--nodes-sheet" if request.is_id else "--sheet"
+    option = named("nodes_sheet") if request.is_id else named("sheet")
     if not names:
         raise InputError(f"{name} is a damaged workbook, with no sheet. Save it again, or as CSV.")
     if request.sheet is None:

@@ -11,6 +11,7 @@ import polars as pl
 from ...errors import InputError
 from ...graph.zones import DAY
 from ...options.files import DATE_ORDERS
+from ...options.spelling import named
 from ..numerals import MARKS, read_numbers
 from ..table import MISSING_WORDS, clipped, drained, nulled, trimmed
 from .dates import FIRST, LAST, Parsed, read_dates, read_pattern
@@ -220,7 +221,7 @@ class TimeReader:
                 raise AmbiguousError(
                     f"{self.where} mixes dates such as {column.spellings[False]} and {column.spellings[True]}. "
                     "A spreadsheet may have converted some of them, and swapped day and month. Check them, "
-                    "then say how to read the second kind: --time-format day-first or month-first."
+                    f"then say how to read the second kind: {named('time_format', 'day-first')} or month-first."
                 )
         if (
             len(alive) > 1
@@ -234,14 +235,16 @@ class TimeReader:
         if not self.numeric:
             raise AmbiguousError(
                 f"{self.where} has dates such as {doubt}, and all of them fit {' as well as '.join(alive)}. "
-                f"Say which: --time-format {' or --time-format '.join(alive)}. Or write them as in 2024-03-01."
+                f"Say which: {' or '.join(named('time_format', order) for order in alive)}. "
+                "Or write them as in 2024-03-01."
+                "as in 2024-03-01."
             )
         usual = "comma" if self.semicolons else "point"
         if self._marks == {usual} and self._signs_of_thousands != set(_SIGNS_OF_THOUSANDS):
             return usual
         raise AmbiguousError(
             f"{self.where} has numbers such as {doubt}, whose mark may set off decimals or thousands. "
-            "Say what the decimal mark is: --decimal point or --decimal comma."
+            f"Say what the decimal mark is: {named('decimal', 'point')} or {named('decimal', 'comma')}."
         )
 
     def _span(self, name: str) -> int:
@@ -252,7 +255,8 @@ class TimeReader:
         text = cell.cast(pl.String)
         if self.form:
             return InputError(
-                f"{self.where} has {example}, which does not fit --time-format {self.form}. Correct one of them."
+                f"{self.where} has {example}, which does not fit {named('time_format', self.form)}. Correct "
+                "one of them."
             )
         number = any(read_numbers(text, mark).count() for mark in MARKS)
         day = any(values.count() for values in read_dates(text).readings.values())
@@ -261,7 +265,8 @@ class TimeReader:
                 self._conflict()
                 if len(self._misfits) > 1
                 else InputError(
-                    f"{self.where} has {example}, which does not fit --decimal {self.decimal}. Correct one of them."
+                    f"{self.where} has {example}, which does not fit {named('decimal', self.decimal)}. Correct "
+                    "one of them."
                 )
             )
         if number or day:
@@ -269,13 +274,11 @@ class TimeReader:
                 f"{self.where} mixes numbers and dates: {self._first} and {example}. Use one kind."
             )
         if re.fullmatch(r"(?i)\d\d?:\d\d[\d:. apm]*", text[0]):
-            advice = "An hour needs its date: join the two columns, as in --time date+hour."
+            advice = f"An hour needs its date: join the two columns, as in {named('time', 'date+hour')}."
         elif re.search(r"\d:\d\d.* [A-Z]{3,4}$", text[0]):
-            advice = "Zone abbreviations are ambiguous: write an offset such as +01:00, or none and give --timezone."
+            advice = f"Zone abbreviations are ambiguous: write an offset such as +01:00, or none and give {named('timezone')}."
         else:
-            advice = (
-                "Correct it or leave it blank, or give its layout with --time-format, as in '%d.%m.%Y %H:%M'."
-            )
+            advice = f"Correct it or leave it blank, or give its layout with {named('time_format')}, as in '%d.%m.%Y %H:%M'."
         return InputError(f"{self.where} has {example}, which is not a time. {advice}")
 
     def _conflict(self) -> InputError:
@@ -309,7 +312,8 @@ class TimeReader:
                 "If it counts milliseconds, say unix-ms." if self.form == "unix" else "Correct one of them."
             )
             raise InputError(
-                f"{self.where} has {numbers[fits.argmin()]}, which is no date under --time-format {self.form}. {hint}"
+                f"{self.where} has {numbers[fits.argmin()]}, which is no date under "
+                f"{named('time_format', self.form)}. {hint}"
             )
         return times
 

@@ -13,6 +13,7 @@ import polars as pl
 from ...errors import InputError
 from ...graph.zones import DAY, EPOCH, MICROSECOND
 from ...options.files import DATE_ORDERS
+from ...options.spelling import named
 
 # English, French, German, Spanish, Portuguese, Italian and Dutch, without accents.
 _MONTH_NAMES = (
@@ -184,7 +185,7 @@ def read_pattern(text: pl.Series, pattern: str) -> Parsed:
         try:
             moment = datetime.strptime(cell, pattern)
         except re.error:
-            raise InputError(f"--time-format {pattern!r} names a field twice. Correct it.") from None
+            raise InputError(f"{named('time_format', pattern)} names a field twice. Correct it.") from None
         except ValueError:
             break  # the first cell that does not fit is the one to report
         if cell.isdigit() and len(cell) != len(moment.strftime(pattern)):

@@ -10,7 +10,8 @@ from ...errors import InputError, warn
 from ...graph.axis import FOREVER, TimeAxis, encode_numbers
 from ...graph.zones import DAY, to_instants
 from ...options.analysis import Analysis
-from ...options.conditions import as_number
+from ...options.spelling import named
+from ...options.values import as_number
 from ..roles import Roles
 from ..table import Batch, Table, clipped
 from .column import TimeReader, Times, compact_dates, present
@@ -86,7 +87,7 @@ class ContactTimes:
         ):
             return True
         doubt = f"{self.where} has numbers such as {int(numbers[0])}, and all of them could be dates"
-        choice = "--time-format yyyymmdd or --time-format number"
+        choice = f"{named('time_format', 'yyyymmdd')} or {named('time_format', 'number')}"
         if durations or self.kept or self.roles.end or analysis.deadline or analysis.earliest:
             raise InputError(f"{doubt}. That changes how far apart they are, so say which: {choice}.")
         warn(f"{doubt}. They are kept as numbers, which have the same order. To settle it, say {choice}.")
@@ -102,7 +103,7 @@ class ContactTimes:
         if bare and self._reader.form != "excel":
             warn(
                 f"{self.where} mixes date-times with dates ({bare:,} of them). A date is read as the start of "
-                "its day, or for an end as the whole day. To ignore the hours, say --resolution 1d."
+                f"its day, or for an end as the whole day. To ignore the hours, say {named('resolution', '1d')}."
             )
             ends = Times(ends.values + np.where(ends.timed, 0, DAY - 1), True, True, ends.zoned)
         zoned = any(np.any(times.zoned) for times in used)
@@ -120,7 +121,7 @@ class ContactTimes:
         ):
             warn(
                 f"{self.where} has numbers such as {numbers[0]}, which are kept as numbers. "
-                "If they are a spreadsheet's dates, say --time-format excel."
+                f"If they are a spreadsheet's dates, say {named('time_format', 'excel')}."
             )
 
     def _mind_unused_hours(self) -> None:
@@ -128,7 +129,7 @@ class ContactTimes:
         if after < len(row) and after not in self.roles.positions() and re.match(r" *\d\d?:\d\d", row[after]):
             warn(
                 f"The hours in column {self.table.title(after)!r}, such as {clipped(row[after])}, are not used. "
-                f"To use them, say --time '{self.titles[0]}+{self.table.title(after)}'."
+                f"To use them, say {named('time')} '{self.titles[0]}+{self.table.title(after)}'."
             )
 
     def _describe(self, axis: TimeAxis, form: str | None) -> str:

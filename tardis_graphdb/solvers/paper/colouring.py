@@ -7,6 +7,7 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from ...errors import InputError, LimitError, counted
+from ...options.spelling import named
 from .meetings import Meetings, Slots
 from .sat import MOST_CLAUSES, TimetableFormula
 
@@ -118,8 +119,8 @@ def colour(meetings: Meetings, names: list[object], centres: Collection[int], st
                 )
             return found
     raise LimitError(
-        f"No happy timetable of lifetime {meetings.lifetime:,} was found in the time allowed. Raise --time-limit, "
-        f"or --lifetime: one is found at once from {2 * meetings.degree - 1:,}."
+        f"No happy timetable of lifetime {meetings.lifetime:,} was found in the time allowed. Raise "
+        f"{named('time_limit')}, or {named('lifetime')}: one is found at once from {2 * meetings.degree - 1:,}."
     )
 
 
@@ -154,5 +155,5 @@ def _impossible(meetings: Meetings, why: str) -> InputError:
     return InputError(
         f"There is no happy timetable of lifetime {meetings.lifetime:,}: {why}. It needs a proper edge "
         f"colouring, where nobody meets two others at once. For those nodes {counted(meetings.degree + 1, 'time')} "
-        "are always enough: raise --lifetime, or use --variant nonstrict."
+        f"are always enough: raise {named('lifetime')}, or use {named('variant', 'nonstrict')}."
     )

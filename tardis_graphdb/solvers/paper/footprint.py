@@ -43,7 +43,7 @@ def direct_contacts(timeline: Timeline, most: float = inf) -> tuple[Timeline, bo
         overlaps = over[lingering] > rows[1:]
         first, second = lingering[overlaps], rows[1:][overlaps]
     contacts = visitor[first], visitor[second], start[second], np.minimum(end[first], end[second])
-    return timelines.build(timeline.n, *contacts, wait=timeline.wait, span=timeline.span)[0], total <= most
+    return timelines.build(timeline.n, *contacts, rule=timeline.rule)[0], total <= most
 
 
 def edges(timeline: Timeline) -> np.ndarray:

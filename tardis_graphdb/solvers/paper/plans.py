@@ -8,6 +8,7 @@ import numpy as np
 
 from ...graph import timeline as timelines
 from ...graph.problem import Course
+from ...graph.rule import NONSTRICT
 from ...runtime.workers import ALONE
 from ..optimum import Answer, Optimiser
 from ..question import Question
@@ -52,7 +53,7 @@ class Plan:
 def smallest(meetings: Meetings, slots: Slots, timer: Timer, at_most: int | None = None) -> Answer:
     """A minimum nonstrict TaRDiS of a timetable. For a happy one, strict paths are the same."""
     source, target = np.array(meetings.edges, np.int32).T
-    course = Course(timeline=timelines.build(meetings.n, source, target, np.array(slots), wait=0)[0])
+    course = Course(timeline=timelines.build(meetings.n, source, target, np.array(slots), rule=NONSTRICT)[0])
     everyone = np.ones(meetings.n, bool)
     question = Question(
         course=course, targets=everyone, candidates=everyone, need=meetings.n, at_most=at_most

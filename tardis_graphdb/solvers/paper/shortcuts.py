@@ -8,6 +8,7 @@ import numpy as np
 from ...errors import InputError, LimitError, counted
 from ...graph.axis import FOREVER
 from ...graph.timeline import Timeline
+from ...options.spelling import named
 from . import structure
 from .tree import solve_forest
 from .treewidth import affordable_bags, solve_by_decomposition
@@ -72,17 +73,17 @@ def choose_methods(
         surplus = structure.surplus_edges(timeline, component, size)
         if method == "tree" and surplus.any():
             raise InputError(
-                "--method tree needs a footprint without cycles, and this one has them in "
-                f"{counted(int((surplus > 0).sum()), 'component')}. Use --method auto, which applies the tree "
-                "algorithm wherever it can, or --method treewidth or exact."
+                f"{named('method', 'tree')} needs a footprint without cycles, and this one has them in "
+                f"{counted(int((surplus > 0).sum()), 'component')}. Use {named('method', 'auto')}, which "
+                f"applies the tree algorithm wherever it can, or {named('method', 'tree')}width or exact."
             )
         found["tree"] = (size > 1) & (surplus == 0)
-        if not timeline.directed and not timeline.wait:
+        if not timeline.rule.directed and not timeline.rule.wait:
             first = structure.first_times(timeline) if first is None else first
             found["lifetime-1"] = _snapshots(timeline, component, surplus > 0, first)
-        if not timeline.directed:
+        if not timeline.rule.directed:
             found["lifetime-2"] = _happy_cycles(timeline, component, (surplus == 1) & (size % 2 == 0))
-        if timeline.wait and len(timeline) and timeline.start[0] == timeline.start[-1]:
+        if timeline.rule.wait and len(timeline) and timeline.start[0] == timeline.start[-1]:
             found["treewidth"] = _strips(timeline, component, (surplus > 1) & (size >= _LONG_STRIP), stop)
     return {name: wanted for name, wanted in found.items() if wanted.any()}
 

@@ -130,7 +130,7 @@ def is_proper(timeline: Timeline) -> bool:
 
 def canonical_lemma_holds(timeline: Timeline) -> bool:
     """Whether some minimum set is sure to lie on the ends of weakly locally earliest edges."""
-    return not timeline.directed and (not timeline.wait or is_proper(timeline))
+    return not timeline.rule.directed and (not timeline.rule.wait or is_proper(timeline))
 
 
 def canonical_nodes(timeline: Timeline, first: np.ndarray) -> np.ndarray:
@@ -151,15 +151,15 @@ def degree_bound(timeline: Timeline, component: np.ndarray, size: np.ndarray) ->
     while row < len(timeline) and lifetime <= _SHORT_LIFETIME:
         row, lifetime = int(np.searchsorted(timeline.start, timeline.start[row], "right")), lifetime + 1
     bound = np.zeros(timeline.n, np.int64)
-    if not timeline.wait or lifetime > _SHORT_LIFETIME:
+    if not timeline.rule.wait or lifetime > _SHORT_LIFETIME:
         return bound
     degree, largest = np.zeros((2, timeline.n), np.int64)
-    for ends in (timeline.source,) if timeline.directed else (timeline.source, timeline.target):
+    for ends in (timeline.source,) if timeline.rule.directed else (timeline.source, timeline.target):
         np.add.at(degree, ends, 1)
     np.maximum.at(largest, component, degree)
     roots = np.flatnonzero(size > 1)
     nodes, layer = size[roots], largest[roots]
-    onward, reach = layer - (not timeline.directed), np.ones(len(roots), np.int64)
+    onward, reach = layer - (not timeline.rule.directed), np.ones(len(roots), np.int64)
     for _ in range(lifetime):
         reach += layer
         layer = np.minimum(layer * onward, nodes)

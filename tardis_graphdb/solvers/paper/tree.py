@@ -41,7 +41,7 @@ def solve_forest(timeline: Timeline, root: np.ndarray) -> np.ndarray:
     ]
     small = len(timeline) < _COMPILE_FROM
     peel = _peel if small else _compiled()
-    arrival = peel(timeline.directed, timeline.wait, *(a.tolist() if small else a for a in arrays))
+    arrival = peel(timeline.rule.directed, timeline.rule.wait, *(a.tolist() if small else a for a in arrays))
     return np.flatnonzero(np.asarray(arrival) == -FOREVER)
 
 

@@ -24,6 +24,7 @@ import numpy as np
 
 from ...errors import LimitError
 from ...graph.timeline import Timeline, changes
+from ...options.spelling import named
 from ...reachability.sets import Sets
 from ...runtime import memory
 from ...runtime.progress import task
@@ -32,7 +33,6 @@ from .decomposition import Elimination, Step, eliminations, nice_steps
 
 _LARGEST_TABLE = 1 << 25
 _BATCH = 1 << 14  # entries: smaller tables are worked on side by side, to spare calls
-_WAY_OUT = "Use --method exact, which has no such limit."
 _NO_TIMES: set[int] = set()
 
 
@@ -60,16 +60,16 @@ def affordable_bags(timeline: Timeline, stop: float, largest: int = _LARGEST_TAB
     def check(states: Sequence[float]) -> None:
         if prod(states) > largest:
             raise LimitError(
-                f"--method treewidth needs a table of at least {prod(states):.3g} entries, for {len(states)} "
-                f"nodes that share a bag, and its limit is {largest:.3g}. It suits a thin footprint with few "
-                f"contact times a node. {_WAY_OUT}"
+                f"{named('method', 'tree')}width needs a table of at least {prod(states):.3g} entries, for "
+                f"{len(states)} nodes that share a bag, and its limit is {largest:.3g}. It suits a thin "
+                f"footprint with few contact times a node. {_way_out()}"
             )
 
-    memory.require(600 * len(timeline), "--method treewidth", _WAY_OUT)
+    memory.require(600 * len(timeline), f"{named('method', 'tree')}width", _way_out())
     edges, sizes = footprint.edges(timeline), 2.0 * _claims(timeline).sizes + 1
     if len(edges):
         check(sizes[edges[sizes[edges].prod(1).argmax()]].tolist())
-    if len(edges) and not timeline.directed:  # a graph of width w has fewer than w edges a node
+    if len(edges) and not timeline.rule.directed:  # a graph of width w has fewer than w edges a node
         check([float(sizes[sizes > 1].min())] * min(len(edges) // int((sizes > 1).sum()) + 2, 32))
     states, bags = sizes.tolist(), []
     for node, neighbours in eliminations(edges):
@@ -83,7 +83,7 @@ def affordable_bags(timeline: Timeline, stop: float, largest: int = _LARGEST_TAB
         peak, kept = max(peak, cells), kept + 300 + 8 * cells * (kind == "join")
         if kind == "forget":
             kept += 2 * cells + sum(2 * states[node] * states[member] for member in bag)
-    memory.require(kept + 40 * peak, "--method treewidth", _WAY_OUT)
+    memory.require(kept + 40 * peak, f"{named('method', 'tree')}width", _way_out())
     return bags
 
 
@@ -95,7 +95,11 @@ def _keep_to(stop: float) -> None:
 def _arcs(timeline: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Sender, receiver and the rank of the time, for each way that a contact works."""
     u, v, snapshot = timeline.source, timeline.target, np.cumsum(changes(timeline.start)) - 1
-    return (u, v, snapshot) if timeline.directed else (np.append(u, v), np.append(v, u), np.tile(snapshot, 2))
+    return (
+        (u, v, snapshot)
+        if timeline.rule.directed
+        else (np.append(u, v), np.append(v, u), np.tile(snapshot, 2))
+    )
 
 
 def _claims(timeline: Timeline) -> Sets:
@@ -109,7 +113,7 @@ class _Programme:
     """The tables of the subtrees still open, and what is needed to trace the choices back."""
 
     def __init__(self, timeline: Timeline, stop: float) -> None:
-        self.times, self.wait, self.stop = _claims(timeline).lists(), timeline.wait, stop
+        self.times, self.wait, self.stop = _claims(timeline).lists(), timeline.rule.wait, stop
         self.arcs: dict[tuple[int, int], set[int]] = {}
         for u, v, snapshot in zip(*(column.tolist() for column in _arcs(timeline)), strict=True):
             self.arcs.setdefault((u, v), set()).add(snapshot)
@@ -246,3 +250,7 @@ def _best_split(states: tuple[int, ...], left: np.ndarray, right: np.ndarray) ->
     ]
     splits = (list(zip(*way, strict=True)) for way in product(*ways))
     return min(splits, key=lambda sides: left[sides[0]] + right[sides[1]])
+
+
+def _way_out() -> str:
+    return f"Use {named('method', 'exact')}, which has no such limit."

@@ -11,7 +11,8 @@ import pytest
 
 import tardis_graphdb as tg
 from tardis_graphdb.db.load import importing as load
-from tardis_graphdb.db.write import changes
+from tardis_graphdb.db.runs import last_members
+from tardis_graphdb.db.write import changes, update
 from tardis_graphdb.options.analysis import Analysis
 from tests.cases import SCALE
 from tests.db.reading import labelled, one, rows
@@ -134,7 +135,7 @@ def test_readers_see_the_old_answer_until_the_new_one_is_whole(ward):
         reader.start()
         reader.join()
 
-    ward._write(tg.solve(graph, exclude="a"), Analysis(), on_run=look)
+    update.write(ward._connection, tg.solve(graph, exclude="a"), Analysis(), finish=look)
     assert (seen, labelled(ward)) == ([["a", "x", "z"]], ["b", "x", "z"])
 
 
@@ -158,7 +159,7 @@ def test_a_result_too_large_for_one_transaction_goes_in_batches(private_server):
                 raise KeyboardInterrupt
 
         with pytest.raises(KeyboardInterrupt):
-            db._write(result, Analysis(), guard=crash_in_the_fifth)
+            update.write(db._connection, result, Analysis(), guard=crash_in_the_fifth)
         assert 1 < one(db, "MATCH (n:TaRDiS) RETURN count(n)") < size
         with pytest.warns(tg.TardisWarning, match="incomplete"):
             assert [(row["size"], row["complete"]) for row in db.query("history")] == [
@@ -166,7 +167,7 @@ def test_a_result_too_large_for_one_transaction_goes_in_batches(private_server):
                 (1, True),
             ]
             assert db.query("members_by", property="ward")[0]["complete"] is False
-        assert db._last_members("TaRDiS") == small.members
+        assert db._connection.read(last_members, "TaRDiS") == small.members
 
         db.write(result)
         assert one(db, "MATCH (n:TaRDiS) RETURN count(n)") == size

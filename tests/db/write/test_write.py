@@ -5,7 +5,8 @@ import pytest
 
 import tardis_graphdb as tg
 from tardis_graphdb.db.connection import OutOfMemory
-from tardis_graphdb.db.write import marking
+from tardis_graphdb.db.runs import last_members, stored_run
+from tardis_graphdb.db.write import marking, update
 from tardis_graphdb.options.analysis import Analysis
 from tests.cases import SCALE, random_case
 from tests.db.pull.test_pull import TIMES, create
@@ -32,11 +33,11 @@ def test_a_run_replaces_the_last_and_clear_undoes_all(ward, tardis):
     tardis("solve", "--directed", "--write", "--exclude", "a,z")
     assert (labelled(ward), labelled(ward, "TaRDiS_a")) == (["b", "x"], [])
     assert written(ward) == {"c": ("b", "b", 0), "d": ("x", "x", 3)}
-    run = ward._stored_run("TaRDiS")
+    run = ward._connection.read(stored_run, "TaRDiS")
     assert [run[key] for key in ("number", "size", "optimal", "lower_bound")] == [3, 2, True, 2]
     assert (run["joined"], run["left"]) == (["b"], ["a", "z"])
     assert run["options"] == {"directed": True, "exclude": "a,z"}
-    assert ward._stored_run("TaRDiS", 1)["members"] == ["a", "x", "z"]
+    assert ward._connection.read(stored_run, "TaRDiS", 1)["members"] == ["a", "x", "z"]
 
     tardis("reach", "--directed", "--write")
     tardis("reach", "--directed", "--from", "x", "--write")
@@ -72,7 +73,7 @@ def test_a_run_on_another_data_set_takes_the_label_along(ward):
     ward.write(tg.solve(ward.pull(directed=True)))
     ward.write(tg.solve(ward.pull(node_label="Cow", directed=True)))
     assert (labelled(ward), written(ward)) == (["p"], {"q": ("p", "p", 1)})
-    assert ward._stored_run("TaRDiS")["options"] == {"directed": True, "node_label": "Cow"}
+    assert ward._connection.read(stored_run, "TaRDiS")["options"] == {"directed": True, "node_label": "Cow"}
 
 
 def test_names_that_are_not_ours_are_refused(ward, tardis):
@@ -152,7 +153,11 @@ def test_nodes_that_change_after_the_pull_never_get_anothers_label(ward):
 def test_a_result_from_elsewhere_is_matched_by_id(db):
     create(db, [(1, 2, 1), (2, 3, 2)])
     db.write(tg.solve(tg.TemporalGraph.from_contacts([("1", "2", 1), ("2", "3", 2)], directed=True)))
-    assert (labelled(db), written(db)[3], db._last_members("TaRDiS")) == ([1], (1, 2, 2), [1])
+    assert (labelled(db), written(db)[3], db._connection.read(last_members, "TaRDiS")) == (
+        [1],
+        (1, 2, 2),
+        [1],
+    )
     with pytest.raises(tg.InputError, match="No 'Person' node has the 'id' '4'"):
         db.write(tg.solve(tg.TemporalGraph.from_contacts([("1", "4", 1)])))
     with pytest.raises(tg.InputError, match="Chain cannot be written"):
@@ -219,11 +224,13 @@ def test_a_guard_rolls_everything_back(ward):
     def refuse(tx, *_):
         raise tg.DatabaseError("lost")
 
-    for callbacks in ({"guard": refuse}, {"on_run": refuse}):
+    for callbacks in ({"guard": refuse}, {"finish": refuse}):
         with pytest.raises(tg.DatabaseError, match="lost"):
-            ward._write(result, Analysis(), **callbacks)
+            update.write(ward._connection, result, Analysis(), **callbacks)
         assert snapshot(ward) == before
-    assert [ward._write(result, Analysis(), on_run=lambda tx, run: seen.append(run))] == seen
+    assert [
+        update.write(ward._connection, result, Analysis(), finish=lambda tx, run: seen.append(run))
+    ] == seen
 
 
 @pytest.mark.filterwarnings("ignore::tardis_graphdb.TardisWarning")

@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from tardis_graphdb.graph import timeline as timelines
+from tardis_graphdb.graph.rule import PathRule
 from tardis_graphdb.solvers.paper.shortcuts import shortcuts
 from tests import naive
 
@@ -51,7 +52,7 @@ def timeline_of(n, contacts, strict=True, directed=False):
     component = np.zeros(n, np.int32)
     for nodes in nx.connected_components(footprint):
         component[list(nodes)] = min(nodes)
-    return timelines.build(n, *ends, start, directed=directed, wait=int(strict))[0], component
+    return timelines.build(n, *ends, start, rule=PathRule(directed=directed, wait=int(strict)))[0], component
 
 
 def apply(n, contacts, method, stop=inf, **rule):

@@ -1,46 +1,89 @@
-"""The answer of ``solve``."""
+"""What are the fewest sources that could have reached everyone?"""
 
-from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..errors import counted
-from ..graph.problem import Course, Problem
-from ..questions.result import Result, shown
-from ..questions.spread import Spread
-from ..reachability.counts import reached_by
-from ..reachability.search import reach_sets
-from ..reachability.sets import Sets
-from ..reachability.sweep import reached
-from ..runtime.workers import workers_for
+from ..graph.problem import Problem
+from ..graph.temporal import TemporalGraph
+from ..options.analysis import Analysis
+from ..options.keywords import asks
+from ..options.spelling import named
+from ..options.values import Json, NodeId
+from ..runtime.machines import workers_for
+from ..runtime.progress import task
+from ..solvers.minimum import minimum
+from ..solvers.optimum import Answer, Optimiser
+from ..solvers.roles import roles
+from ..solvers.timer import Timer
+from .asking import ask
+from .result import Columns, Result, shown
+from .workings import Workings
+
+
+@asks("solve")
+def solve(graph: TemporalGraph, *, options: Analysis) -> "Solution":
+    """The fewest sources that together reach every target: a minimum TaRDiS (Kutner and Larios-Jones).
+
+    The members are always checked by a sweep. They are a proven minimum if ``optimal``, and then depend
+    only on the data and the options. Otherwise ``time_limit`` ran out, and ``lower_bound`` still holds.
+
+    Args:
+        graph: The contacts.
+
+    >>> g = TemporalGraph.from_contacts([("b", "c", 5), ("a", "b", 5)], directed=True)
+    >>> solve(g).size, solve(g, strict=False).members
+    (2, ['a'])
+    """
+    return ask(graph, options)
 
 
 @dataclass(frozen=True)
 class Role:
-    """A member's standing. None is what the time limit left undecided."""
+    """A member's standing. None is what the time limit left undecided.
 
-    id: Any
+    Attributes:
+        id: The member.
+        essential: Whether every best set contains it.
+        alternatives: The nodes that can replace it, one for one.
+        only_reaches: The targets that no other member reaches.
+    """
+
+    id: NodeId
     essential: bool | None
-    """Whether every best set contains it."""
-    alternatives: list[Any] | None
-    """The nodes that can replace it, one for one."""
-    only_reaches: list[Any]
-    """The targets that no other member reaches."""
+    alternatives: list[NodeId] | None
+    only_reaches: list[NodeId]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution(Result):
     """Sources that reach the targets, checked by a sweep. They are possible sources, not culprits.
 
-    ``lower_bound`` bounds ``size``, or ``cost`` if there are costs, and equals it if ``optimal``. Under a
-    budget there is none, and ``upper_bound`` bounds ``reached``. ``enough`` answers ``at_most``, or is None
-    if time ran out. ``targets``, ``nodes``, ``isolated`` and ``contacts`` are counts.
+    Attributes:
+        members: The sources, in the order of their ids as text.
+        size: How many there are.
+        optimal: Whether it is proven that no set is better.
+        lower_bound: A bound on ``size``, or on ``cost`` if there are costs, and equal to it if ``optimal``.
+            Under a budget it is None.
+        upper_bound: Under a budget, a bound on ``reached``.
+        cost: The members' total cost, if there are costs.
+        enough: The answer to ``at_most``, or None if time ran out.
+        reached: How many targets the members reach.
+        targets: How many targets there are.
+        nodes: How many nodes there are.
+        isolated: How many of them have no contact in the window.
+        contacts: How many distinct contacts the window holds.
+        method: The algorithms that were used.
+        evidence: Targets of which no two share a possible source, so that each needs one of its own. If there
+            are as many as members, the minimum can be checked with ``reach`` alone. There may be fewer even for
+            a proven minimum, and there are none under a budget or a partial cover.
+        roles: With ``roles=True``, each member's :class:`Role`.
+        essential: With ``roles=True``, the members known to be in every best set.
     """
 
-    members: list[Any]
+    members: list[NodeId]
     optimal: bool
     lower_bound: float | None
     reached: int
@@ -53,82 +96,49 @@ class Solution(Result):
     upper_bound: int | None = None
     enough: bool | None = None
     roles: list[Role] | None = None
-    _problem: Problem
-    _chosen: np.ndarray
-    _find_evidence: Callable[[], np.ndarray] | None = field(default=None)
+    evidence: list[NodeId] = field(default_factory=list)
+    workings: Workings
 
     @property
     def size(self) -> int:
         return len(self.members)
 
     @property
-    def essential(self) -> list[Any] | None:
-        """With ``roles=True``, the members known to be in every best set."""
+    def essential(self) -> list[NodeId] | None:
         return None if self.roles is None else [role.id for role in self.roles if role.essential]
 
-    @cached_property
-    def evidence(self) -> list[Any]:
-        """Targets of which no two share a possible source, so that each needs one of its own.
-
-        If there are as many as members, the minimum can be checked with ``reach`` alone. There may be fewer
-        even for a proven minimum, and there are none under a budget or a partial cover.
-        """
-        return [] if self._find_evidence is None else self._problem.ids(np.sort(self._find_evidence()))
-
-    @property
-    def _course(self) -> Course:
-        """The course on which the members are sources: backward for sentinels."""
-        course = self._problem.course
-        return course.reversed() if self._problem.analysis.sentinels else course
-
-    @cached_property
-    def _spread(self) -> Spread:
-        """Every node that the members reach, in time or not; for sentinels, every node that reaches one."""
-        problem = self._problem
-        return Spread.of(
-            problem, self._chosen, problem.present, backward=problem.analysis.sentinels, late=True
-        )
-
-    def _reach_sizes(self, wanted: np.ndarray) -> np.ndarray:
-        """For each member, how many of the mask ``wanted`` it reaches."""
-        chosen = np.bincount(self._chosen, minlength=len(wanted)) > 0
-        with workers_for(self._problem.analysis) as workers:
-            return reached_by(self._course.reversed(), wanted, chosen, workers)[self._chosen]
-
-    def _reach_sets(self) -> Sets:
-        """Each member's whole reachability set, as positions. Look at the sizes first."""
-        return reach_sets(self._course, self._chosen, self._problem.present)
-
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         names = ["size", "members", "optimal", "lower_bound", "reached", "targets", "nodes", "isolated"]
-        names += ["contacts", "method", "evidence"]
+        names += ["contacts", "method", "evidence", "warnings"]
         names += [name for name in ("cost", "upper_bound", "essential") if getattr(self, name) is not None]
         value = {name: getattr(self, name) for name in names}
-        if self._problem.analysis.at_most is not None:
-            value |= {"at_most": self._problem.analysis.at_most, "enough": self.enough}
+        if self.workings.problem.analysis.at_most is not None:
+            value |= {"at_most": self.workings.problem.analysis.at_most, "enough": self.enough}
         if self.roles is not None:
             value["undecided"] = [role.id for role in self.roles if role.essential is None]
             value["roles"] = [asdict(role) for role in self.roles]
         return value
 
-    def _columns(self) -> Mapping[str, list[Any]]:
+    def _columns(self) -> Columns:
         """A row for each node, the members first."""
-        problem = self._problem
+        problem = self.workings.problem
         return self._rows(
-            np.concatenate([self._chosen, np.setdiff1d(np.flatnonzero(problem.present), self._chosen)])
+            np.concatenate(
+                [self.workings.chosen, np.setdiff1d(np.flatnonzero(problem.present), self.workings.chosen)]
+            )
         )
 
     def _rows(self, nodes: np.ndarray) -> dict[str, list[Any]]:
-        problem, spread = self._problem, self._spread
+        problem, spread = self.workings.problem, self.workings.spread
         index = np.full(len(problem.graph), -1)
         index[spread.trace.nodes] = np.arange(len(spread.trace.nodes))
         ids, at = problem.ids(nodes), index[nodes].tolist()
         names = ("sentinel", "via", "departure") if spread.backward else ("source", "via", "arrival")
-        columns = {
+        columns: dict[str, list[Any]] = {
             "id": ids,
-            "member": np.isin(nodes, self._chosen).tolist(),
+            "member": np.isin(nodes, self.workings.chosen).tolist(),
             "target": problem.targets[nodes].tolist(),
-            "reached": reached(self._course, self._chosen)[nodes].tolist(),
+            "reached": self.workings.covered[nodes].tolist(),
         }
         for name, cells in zip(names, (spread.origins(), spread.via(), spread.times()), strict=True):
             columns[name] = [None if i < 0 else cells[i] for i in at]
@@ -138,7 +148,7 @@ class Solution(Result):
                 columns[name] = [getattr(roles.get(node), name, None) for node in ids]
         return columns
 
-    def _preview(self) -> Mapping[str, list[Any]]:
+    def _preview(self) -> Columns:
         if self.roles is not None:
             return {
                 "member": self.members,
@@ -150,16 +160,16 @@ class Solution(Result):
                 ],
                 "only it reaches": [shown(role.only_reaches, 4) for role in self.roles],
             }
-        if self._problem.analysis.targets is None:
+        if self.workings.problem.analysis.targets is None:
             return {}
-        columns = self._rows(np.flatnonzero(self._problem.targets))
+        columns = self._rows(np.flatnonzero(self.workings.problem.targets))
         hidden = ("id", "member", "target", *["reached"] * (self.reached == self.targets))
         return {"target": columns["id"]} | {
             name: cells for name, cells in columns.items() if name not in hidden
         }
 
     def summary(self) -> str:
-        sentinels = self._problem.analysis.sentinels
+        sentinels = self.workings.problem.analysis.sentinels
         lines = [self._headline()]
         if self.members:
             lines += [
@@ -176,18 +186,20 @@ class Solution(Result):
             lines.append(
                 f"No two of these {len(self.evidence):,} {share}: {shown(self.evidence, 6)}. {check}".strip()
             )
-        if lonely := int((self._problem.targets & ~self._problem.active)[self._chosen].sum()):
+        if lonely := int(
+            (self.workings.problem.targets & ~self.workings.problem.active)[self.workings.chosen].sum()
+        ):
             lines.append(
                 f"{counted(lonely, 'member has', 'members have')} no contact in the window; "
-                "--active-only leaves such nodes out."
+                f"{named('active_only', True)} leaves such nodes out."
             )
-        row = "contact" if self._problem.graph.places is None else "visit"
+        row = "contact" if self.workings.problem.graph.places is None else "visit"
         contacts = counted(self.contacts, f"distinct {row}")
         lines.append(f"From {counted(self.nodes, 'node')} and {contacts}; method: {self.method}.")
         return "\n".join(lines)
 
     def _headline(self) -> str:
-        analysis = self._problem.analysis
+        analysis = self.workings.problem.analysis
         noun = "node" if self.targets == self.nodes else "target"
         whom = f"all {self.targets:,} {noun}s" if self.targets > 1 else counted(self.targets, noun)
         if self.reached < self.targets:
@@ -198,7 +210,11 @@ class Solution(Result):
             found = f"{counted(self.size, 'introduction')} can reach {whom}"
         found += " in time" * (analysis.deadline is not None)
         found += "" if self.cost is None else f", at a cost of {self.cost:,}"
-        more = "Use --method auto" if analysis.method == "greedy" else "Raise --time-limit"
+        more = (
+            f"Use {named('method', 'auto')}"
+            if analysis.method == "greedy"
+            else f"Raise {named('time_limit')}"
+        )
         if analysis.at_most is not None and self.enough is not None:
             return (
                 f"Yes: {found}." if self.enough else f"No: at least {self.lower_bound:,} are needed. {found}."
@@ -216,7 +232,7 @@ class Solution(Result):
 
     def _firmness(self) -> str:
         if self.roles is None:
-            return "Other sets may do as well; --roles says which members are essential."
+            return f"Other sets may do as well; {named('roles', True)} says which members are essential."
         essential, undecided = (sum(role.essential is state for role in self.roles) for state in (True, None))
         if essential == self.size:
             return "This is the only best set: every member is essential."
@@ -229,3 +245,36 @@ class Solution(Result):
 
     def __repr__(self) -> str:
         return f"<Solution: {self._headline()} Members: {shown(self.members)}>"
+
+
+def answer(graph: TemporalGraph, analysis: Analysis) -> Solution:
+    problem = Problem.of(graph, analysis)
+    with Timer(analysis.time_limit) as timer, workers_for(analysis) as workers, task("Solving"):
+        found = minimum(problem, timer, workers)
+        standing = _roles(problem, found.optimiser, found.answer) if analysis.roles else None
+    question, (_, score, bound), at_most = found.optimiser.question, found.answer, analysis.at_most
+    return Solution(
+        members=problem.ids(found.members),
+        optimal=found.answer.optimal,
+        lower_bound=found.lower_bound,
+        upper_bound=None if question.budget is None else int(question.targets.sum()) - bound,
+        cost=None if question.costs is None else found.amount(score),
+        enough=None if at_most is None or bound <= at_most < score else score <= at_most,
+        reached=int((found.covered & problem.targets).sum()),
+        targets=int(problem.targets.sum()),
+        nodes=problem.nodes,
+        isolated=problem.isolated,
+        contacts=problem.contacts,
+        method=found.method,
+        roles=standing,
+        evidence=problem.ids(found.evidence()),
+        workings=Workings.of(problem, found.members, found.covered),
+    )
+
+
+def _roles(problem: Problem, optimiser: Optimiser, answer: Answer) -> list[Role]:
+    own, alternatives, essential = roles(optimiser, answer)
+    return [
+        Role(node, essential[i], None if others is None else problem.ids(others), problem.ids(own[i]))
+        for i, (node, others) in enumerate(zip(problem.ids(answer.members), alternatives, strict=True))
+    ]

@@ -1,0 +1,20 @@
+"""The options that say where the work runs."""
+
+from dataclasses import dataclass
+
+from .option import (
+    COUNT,
+    SCHEDULER,
+    Group,
+    option,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MachineOptions(Group):
+    title = "Machines"
+
+    threads: int | None = option(COUNT, "How many threads to use. Default: all cores.", least=1)
+    scheduler: object = option(
+        SCHEDULER, "The address of a Dask scheduler, or in Python its client.", local=True
+    )
