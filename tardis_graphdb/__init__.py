@@ -22,6 +22,8 @@ _MODULES = {
     "questions.reach": ["reach", "reach_sizes", "Reach", "ReachSizes"],
     "questions.path": ["path", "Chain"],
     "questions.windows": ["windows", "Series", "Window"],
+    "questions.infer": ["infer", "Inference"],
+    "questions.check": ["check", "Check"],
     "questions.info": ["info", "Info"],
     "questions.maxmin": ["maxmin", "Timetable"],
     "questions.canonical": ["canonical_tardis", "locally_earliest_edges"],

@@ -30,7 +30,9 @@ _COMMANDS: dict[str, str | None] = {
     "import": "store:import_",
     "query": "store:query",
     "clear": "store:clear",
+    "model": "model:model",
     "db": "server:db",
+    "plugin": "plugin:plugin",
     "jobs": "jobs:jobs",
     "worker": "jobs:worker",
 }

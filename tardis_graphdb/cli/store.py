@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..options.analysis import Analysis
 from ..options.database import ConnectionOptions, ImportOptions, ModelOptions
 from ..options.files import FileOptions
-from ..options.rule import ContactOptions
+from ..options.selection import ContactOptions
 from ..questions.result import Result, preview_of, records
 from ..runtime.progress import note
 from . import terminal

@@ -54,6 +54,8 @@ def require_writable(path: str | os.PathLike[str]) -> None:
     with _explained(path):
         if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if not target.parent.is_dir():
+            raise FileNotFoundError(errno.ENOENT, "its folder does not exist")
         if target.is_file() or not target.exists():
             tempfile.TemporaryFile(dir=target.resolve().parent).close()
 

@@ -1,7 +1,7 @@
 """How a temporal graph is held: ids in text order, and a row of numbers for each contact."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..options.values import NodeId, tidy
 from .axis import TimeAxis
+from .laboratory import Distances, Tests
 
 Column: TypeAlias = Sequence[Any] | np.ndarray
 
@@ -23,6 +24,8 @@ class GraphArrays:
       contact, with repeats. ``end`` is None if no contact lasts, and ``FOREVER`` for one still going on.
     - With ``places``, the rows are visits, and ``target`` is a position in ``places``.
     - Property columns line up with ``ids`` or with the rows, with None for no value. A label is a mask.
+    - ``standing`` holds pairs of positions, one a row, that are in contact throughout.
+    - ``tests`` and ``distances`` name nodes by id. Every tested node is among ``ids``.
     - ``origin`` is whatever the reader needs to find its way back, such as the model in Neo4j.
     - ``warnings`` were given while it was read, and go into every result.
     """
@@ -38,6 +41,9 @@ class GraphArrays:
     node_properties: Mapping[str, Column] = field(default_factory=dict)
     node_labels: Mapping[str, np.ndarray] = field(default_factory=dict)
     contact_properties: Mapping[str, Column] = field(default_factory=dict)
+    standing: np.ndarray | None = None
+    tests: Tests | None = None
+    distances: Distances | None = None
     origin: object = None
     warnings: tuple[str, ...] = ()
 
@@ -58,8 +64,33 @@ def in_text_order(graph: G) -> G:
         places=None if graph.places is None else [graph.places[i] for i in place_order],
         source=position[graph.source],
         target=place_position[graph.target],
+        standing=None if graph.standing is None else position[graph.standing],
         node_properties={name: [cells[i] for i in order] for name, cells in graph.node_properties.items()},
         node_labels={name: mask[order] for name, mask in graph.node_labels.items()},
+    )
+
+
+def with_nodes(graph: G, ids: Iterable[NodeId]) -> G:
+    """The graph with those of the ``ids`` that it lacks added, with no contact and no property."""
+    known = set(map(str, graph.ids))
+    new = list(
+        {
+            str(node): node for node in ids if str(node) not in known and position_of(graph, node) is None
+        }.values()
+    )
+    if not new:
+        return graph
+    return in_text_order(
+        replace(
+            graph,
+            ids=[*graph.ids, *new],
+            node_properties={
+                name: [*cells, *[None] * len(new)] for name, cells in graph.node_properties.items()
+            },
+            node_labels={
+                name: np.append(mask, [False] * len(new)) for name, mask in graph.node_labels.items()
+            },
+        )
     )
 
 

@@ -5,16 +5,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..errors import InputError, counted, some, warn
+from ..errors import InputError, counted, warn
 from ..options.analysis import Analysis
 from ..options.spelling import named
-from ..options.values import NodeId, Nodes, PerNode
+from ..options.values import NodeId
 from ..runtime import memory
 from . import timeline as timelines
 from .axis import FOREVER
 from .clock import Clock
 from .rule import PathRule
-from .selection import matching_contacts, per_node, positions, selected
+from .selection import among, matching_contacts, own_times, positions, selected
 from .temporal import TemporalGraph
 from .timeline import Timeline
 from .zones import to_instants, to_wall, zone
@@ -89,8 +89,8 @@ class Problem:
         starters = targets if analysis.sentinels else present
         course = Course(
             timeline=timeline,
-            earliest=_own_times(graph, clock, analysis.earliest, named("earliest"), starters, upper=False),
-            deadline=_own_times(graph, clock, analysis.deadline, named("deadline"), targets, upper=True),
+            earliest=own_times(graph, clock, analysis.earliest, named("earliest"), starters, upper=False),
+            deadline=own_times(graph, clock, analysis.deadline, named("deadline"), targets, upper=True),
         )
         masks = {"present": present, "active": active, "targets": targets, "candidates": candidates}
         return cls(
@@ -194,33 +194,3 @@ def _timeline(
 
 def _distinct(values: np.ndarray) -> int:
     return int(timelines.changes(np.sort(values)).sum())
-
-
-def among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.ndarray) -> np.ndarray:
-    """The mask of present nodes that the option ``name`` selects, by default all."""
-    if selector is None:
-        return present
-    chosen = selected(graph, selector, name)
-    if isinstance(selector, str) and not chosen.any():
-        raise InputError(f"{name} {selector!r} matches no node. Check the spelling and the case.")
-    if (dropped := np.flatnonzero(chosen & ~present)).size:
-        ids = [graph.ids[node] for node in dropped]
-        warn(
-            f"{named('exclude')} or {named('active_only', True)} leaves out {len(ids):,} of {name}: {some(ids)}."
-        )
-    return chosen & present
-
-
-def _own_times(
-    graph: TemporalGraph, clock: Clock, given: PerNode | None, name: str, wanted: np.ndarray, *, upper: bool
-) -> np.ndarray | None:
-    if given is None:
-        return None
-    values = per_node(graph, given, name, wanted)
-    ticks: dict[str, int] = {}
-    for node, value in values.items():
-        if str(value) not in ticks:
-            ticks[str(value)] = clock.axis.bound(value, f"{name} of {graph.ids[node]!r}", upper=upper)
-    times = np.full(len(graph), FOREVER if upper else -FOREVER)
-    times[list(values)] = clock.steps(np.array([ticks[str(value)] for value in values.values()], np.int64))
-    return times

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, some, suggestion
+from ..errors import InputError, some, suggestion, warn
 from ..options.conditions import Condition, Label, parse_selector
 from ..options.spelling import named
 from ..options.values import NodeId, Nodes, PerNode, is_blank
 from .arrays import Column, position_of
+from .axis import FOREVER
+from .clock import Clock
 from .temporal import TemporalGraph
 from .zones import zone
 
@@ -105,3 +107,33 @@ def per_node(graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray
     else:
         cells = zip(positions(graph, given, name).tolist(), given.values(), strict=True)
     return {node: value for node, value in cells if wanted[node] and not is_blank(value)}
+
+
+def among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.ndarray) -> np.ndarray:
+    """The mask of present nodes that the option ``name`` selects, by default all."""
+    if selector is None:
+        return present
+    chosen = selected(graph, selector, name)
+    if isinstance(selector, str) and not chosen.any():
+        raise InputError(f"{name} {selector!r} matches no node. Check the spelling and the case.")
+    if (dropped := np.flatnonzero(chosen & ~present)).size:
+        ids = [graph.ids[node] for node in dropped]
+        warn(
+            f"{named('exclude')} or {named('active_only', True)} leaves out {len(ids):,} of {name}: {some(ids)}."
+        )
+    return chosen & present
+
+
+def own_times(
+    graph: TemporalGraph, clock: Clock, given: PerNode | None, name: str, wanted: np.ndarray, *, upper: bool
+) -> np.ndarray | None:
+    if given is None:
+        return None
+    values = per_node(graph, given, name, wanted)
+    ticks: dict[str, int] = {}
+    for node, value in values.items():
+        if str(value) not in ticks:
+            ticks[str(value)] = clock.axis.bound(value, f"{name} of {graph.ids[node]!r}", upper=upper)
+    times = np.full(len(graph), FOREVER if upper else -FOREVER)
+    times[list(values)] = clock.steps(np.array([ticks[str(value)] for value in values.values()], np.int64))
+    return times

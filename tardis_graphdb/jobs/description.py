@@ -17,8 +17,8 @@ _OF_EVERY_JOB = ("command", "history", "threads")
 def analysis_of(options: Mapping[str, object], *, allow_query: bool) -> Analysis:
     """The checked analysis. It writes back where its command can, unless ``write`` is false."""
     declared = {**Analysis.options(), **ConnectionOptions.options()}
-    for name in options:
-        if (known := declared.get(name.rstrip("_"))) and known.local:
+    for name, value in options.items():
+        if (known := declared.get(name.rstrip("_"))) and known.is_local(value):
             why = "only Python takes" if known.python_only else "is about a file or an address"
             raise InputError(f"A job cannot set {name!r}, which {why}. Remove it.")
     analysis = Analysis.from_options(options)

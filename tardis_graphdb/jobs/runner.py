@@ -116,9 +116,8 @@ def run(connection: Connection, analysis: Analysis, lease: Lease) -> str:
 
     with collected() as said:
         if analysis.write and "previous" in analysis.row.options:
-            analysis = replace(
-                analysis, previous=tuple(connection.read(last_members, analysis.written_label) or ())
-            )
+            before = connection.read(last_members, analysis.written_label)
+            analysis = replace(analysis, previous=tuple(before or ()))
         result: Result = ask(pull(connection, analysis), analysis)
         kept = _kept(result)
 

@@ -8,11 +8,14 @@ from ..errors import InputError, warn
 from .commands import COMMANDS, Command
 from .conditions import Condition, Label, parse_selector
 from .database import ImportOptions, ModelOptions, WriteOptions
+from .evidence import EvidenceOptions, LaboratoryOptions
 from .files import FileOptions
+from .inference import InferenceOptions
 from .machines import MachineOptions
 from .option import TEXT, option
-from .question import CaseOptions, QuestionOptions, SubjectOptions
-from .rule import ContactOptions, RuleOptions
+from .question import QuestionOptions, SubjectOptions
+from .rule import RuleOptions
+from .selection import CaseOptions, ContactOptions
 from .spelling import named
 
 _CLASHES = (
@@ -33,7 +36,10 @@ class Analysis(
     ImportOptions,
     WriteOptions,
     SubjectOptions,
+    InferenceOptions,
     QuestionOptions,
+    EvidenceOptions,
+    LaboratoryOptions,
     CaseOptions,
     RuleOptions,
     ContactOptions,
@@ -90,13 +96,27 @@ class Analysis(
 
     def node_properties_used(self) -> set[str]:
         """The node properties that a reader must supply."""
-        named = {name for name in (self.deadline, self.earliest, self.cost) if isinstance(name, str)}
-        return named | {selector.name for selector in self._selectors() if isinstance(selector, Condition)}
+        properties = (self.deadline, self.earliest, self.cost, self.onset, self.node_strain, *self.groups)
+        names = {name for name in properties if isinstance(name, str)}
+        return names | {selector.name for selector in self._selectors() if isinstance(selector, Condition)}
+
+    def node_times_used(self) -> set[str]:
+        """Those of the node properties that must hold times."""
+        return {name for name in (self.deadline, self.earliest, self.onset) if isinstance(name, str)}
+
+    def contact_properties_used(self) -> set[str]:
+        """The contacts' properties that a reader must supply."""
+        return {condition.name for condition in self.conditions}
+
+    @property
+    def node_strain(self) -> str | None:
+        """The node property that holds strains, if there are no tests to hold them."""
+        return None if self.strain is None or self.tests is not None else str(self.strain)
 
     def node_labels_used(self) -> set[str]:
         """The node labels that a reader must supply."""
         return {selector.name for selector in self._selectors() if isinstance(selector, Label)}
 
     def _selectors(self) -> list[object]:
-        selectors = (self.targets, self.candidates, self.exclude, self.members)
+        selectors = (self.targets, self.candidates, self.exclude, self.members, self.known)
         return [parse_selector(selector) for selector in selectors if selector is not None]

@@ -4,9 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .database import ModelOptions
+from .evidence import EvidenceOptions, LaboratoryOptions
+from .inference import InferenceOptions
 from .machines import MachineOptions
-from .question import CaseOptions, QuestionOptions
-from .rule import ContactOptions, RuleOptions
+from .question import QuestionOptions
+from .rule import RuleOptions
+from .selection import CaseOptions, ContactOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +41,8 @@ def without(names: Iterable[str], *unwanted: str) -> tuple[str, ...]:
 
 CONTACTS = tuple(ContactOptions.options())
 WINDOW = ("since", "until", "last", "active_only", "time_unit", "exclude", *CONTACTS)
-PATHS = (*CaseOptions.options(), *RuleOptions.options(), *CONTACTS)
+EVIDENCE = (*LaboratoryOptions.options(), *EvidenceOptions.options())
+PATHS = (*CaseOptions.options(), *EVIDENCE, *RuleOptions.options(), *CONTACTS)
 MACHINES = tuple(MachineOptions.options())
 SOLVING = (*QuestionOptions.options(), *PATHS, *MACHINES)
 WRITING = ("write", "label", "history")
@@ -77,6 +81,18 @@ COMMANDS = {
         "The contacts are read once, and the windows share one time limit.",
         example="tardis windows contacts.csv --window 14d --step 7d --active-only",
         options=("window", "step", *without(SOLVING, "roles", "previous")),
+    ),
+    "infer": Command(
+        help="Estimate how likely each source, missed case and infector is.\n\n"
+        "Its figures are probable under a model, never proven. The proven minimum stands beside them.",
+        example="tardis infer contacts.csv --tests tests.csv --latency 1d --infectious 6d --detectable 2d..10d",
+        options=(*InferenceOptions.options(), "time_limit", *PATHS, *MACHINES),
+        writes=WRITING,
+    ),
+    "check": Command(
+        help="Show what solve would read, keep and drop, without solving.",
+        example="tardis check stays.csv --visits --nodes people.csv --targets result=positive --deadline tested",
+        options=without(SOLVING, "previous"),
     ),
     "info": Command(
         help="Say what kind of temporal graph the contacts make.\n\n"

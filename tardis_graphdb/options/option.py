@@ -21,6 +21,7 @@ class Kind:
     """What an option takes: in words, as a Python type, and by a converter that raises if a value is not that.
 
     A ``switch`` is a flag without a value, and a flag that ``repeats`` may be typed several times.
+    ``is_local`` tells the values that name a file from those that a job may hold.
     """
 
     expected: str
@@ -29,6 +30,7 @@ class Kind:
     metavar: str | None = None
     switch: bool = False
     repeats: bool = False
+    is_local: Callable[[object], bool] = lambda value: False
 
 
 def _of(*types: type) -> Callable[[object], object]:
@@ -70,6 +72,13 @@ def _per_node(value: Any) -> object:
     return value if isinstance(value, str) else dict(value.items())
 
 
+def _span(value: Any) -> str:
+    """A range as text, whether it came so or as a pair."""
+    ends = value.split("..") if isinstance(value, str) else value
+    first, last = ("" if end is None else str(storable(_scalar(end))).strip() for end in ends)
+    return f"{first or 0}..{last}"
+
+
 def _yes_or_no(value: object) -> bool:
     return {"yes": True, "true": True, "no": False, "false": False}[str(value).lower()]
 
@@ -91,6 +100,7 @@ AMOUNT = Kind("text or a number", "str | int", _scalar)
 COLUMN = Kind("a name or a number", "str | int", _scalar, "COLUMN")
 TIME = Kind("text, a number or a time", "str | Time", _scalar, "TIME")
 DURATION = Kind("text, a number or a duration", "Duration", _scalar, "DURATION")
+SPAN = Kind("a range such as 2d..10d or 2d..", "Span", _span, "A..B")
 NODE = Kind("an id", "NodeId", lambda it: it, "ID")
 IDS = Kind("a list of ids", "Iterable[NodeId]", _ids)
 NODES = Kind(
@@ -141,6 +151,9 @@ class Option:
         if self.choices and stored not in self.choices:
             raise InputError(f"{named(name)} must be one of {', '.join(self.choices)}, not {value!r}.")
         return stored
+
+    def is_local(self, value: object) -> bool:
+        return self.local or self.kind.is_local(value)
 
     def is_default(self, value: object) -> bool:
         """Whether a value says no more than leaving the option out."""
@@ -200,8 +213,12 @@ class Group:
 
     def record(self) -> dict[str, object]:
         """The given options as values that JSON and Neo4j can hold, without the local ones."""
-        local = {name for name, declared in self.options().items() if declared.local}
-        return {name: storable(value) for name, value in self.given().items() if name not in local}
+        declared = {name.rstrip("_"): one for name, one in self.options().items()}
+        return {
+            name: storable(value)
+            for name, value in self.given().items()
+            if not declared[name].is_local(value)
+        }
 
 
 def storable(value: object) -> object:

@@ -23,17 +23,6 @@ DEFAULT_TIME_LIMIT = 300.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class CaseOptions(Group):
-    title = "Cases (NODES is a,b,c or property=value or :Label)"
-
-    targets: Nodes | None = option(NODES, "Who must be reached. Default: all.")
-    candidates: Nodes | None = option(NODES, "Who may be a source. Default: all.")
-    exclude: Nodes | None = option(NODES, "Remove these nodes and their contacts.")
-    deadline: PerNode | None = option(PER_NODE, "A target counts only if reached by this time of its own.")
-    earliest: PerNode | None = option(PER_NODE, "A source leaves no sooner than this time of its own.")
-
-
-@dataclass(frozen=True, kw_only=True)
 class QuestionOptions(Group):
     title = "Question"
 

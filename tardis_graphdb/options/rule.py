@@ -1,4 +1,4 @@
-"""The options that say which contacts and which paths count."""
+"""The options that say which paths count."""
 
 from dataclasses import dataclass
 
@@ -14,21 +14,6 @@ from .option import (
 from .values import Duration, Time
 
 TIME_UNITS = ("us", "ms", "s", "min", "h", "d", "w")
-
-
-@dataclass(frozen=True, kw_only=True)
-class ContactOptions(Group):
-    title = "Contacts"
-
-    visits: bool | None = option(
-        SWITCH, "Each row or relationship goes from a node to a place.", fallback=False
-    )
-    where: tuple[str, ...] = option(
-        TEXTS, "Keep the contacts that match, such as 'minutes>=15'. Repeatable.", (), metavar="CONDITION"
-    )
-    timezone: str | None = option(
-        TEXT, "The zone of times that have none, and of whole days. Default: UTC.", metavar="ZONE"
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +51,13 @@ class RuleOptions(Group):
     infectious: Duration | None = option(
         DURATION,
         "How long a node passes on after the latency.",
+    )
+    linger: Duration | None = option(DURATION, "How long a place stays infectious after a visitor.")
+    groups: tuple[str, ...] = option(
+        TEXTS,
+        "Nodes that share a value of this property are in contact throughout. Repeatable.",
+        (),
+        metavar="PROPERTY",
     )
     time_unit: str | None = option(
         TEXT, "The unit of numeric times, so that durations such as 2h apply.", choices=TIME_UNITS

@@ -4,7 +4,7 @@ import math
 import numbers
 import os
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal, InvalidOperation
 from typing import Any, Protocol, TypeAlias, runtime_checkable
@@ -32,6 +32,9 @@ class Frame(Protocol):
 
 FilePath: TypeAlias = str | os.PathLike[str]
 TableSource: TypeAlias = FilePath | Frame
+Rows: TypeAlias = TableSource | Iterable[Sequence[object]]
+Span: TypeAlias = str | tuple[Duration | None, Duration | None]
+"""A range of durations: text such as ``2d..10d`` or ``2d..``, or a pair with None for no end."""
 
 PADDING = " \t\n\r\v\f\0\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(
     map(chr, range(0x2000, 0x200C))

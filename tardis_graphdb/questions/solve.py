@@ -140,7 +140,8 @@ class Solution(Result):
             "target": problem.targets[nodes].tolist(),
             "reached": self.workings.covered[nodes].tolist(),
         }
-        for name, cells in zip(names, (spread.origins(), spread.via(), spread.times()), strict=True):
+        steps: list[list[Any]] = [spread.origins(), spread.via(), spread.times()]
+        for name, cells in zip(names, steps, strict=True):
             columns[name] = [None if i < 0 else cells[i] for i in at]
         if self.roles is not None:
             roles = {role.id: role for role in self.roles}

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError, counted, some
-from ..graph.problem import Problem, among
+from ..graph.problem import Problem
+from ..graph.selection import among
 from ..graph.temporal import TemporalGraph
 from ..options.analysis import Analysis
 from ..options.keywords import asks

@@ -5,6 +5,7 @@ import pytest
 from tardis_graphdb.files.contacts import read_graph
 from tardis_graphdb.files.formats import decoding, frames
 from tardis_graphdb.options.analysis import Analysis
+from tardis_graphdb.options.spelling import spelt_as
 
 
 @pytest.fixture
@@ -25,7 +26,8 @@ def load(save):
         if isinstance(options.get("nodes"), str | bytes):
             options["nodes"] = save(options["nodes"], "nodes.csv")
         file = save(content) if isinstance(content, str | bytes) else content
-        return read_graph(file, Analysis(**options), all_columns=all_columns)
+        with spelt_as("flag"):
+            return read_graph(file, Analysis(**options), all_columns=all_columns)
 
     return load
 

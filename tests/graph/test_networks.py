@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from tardis_graphdb import InputError, TemporalGraph
-from tardis_graphdb.graph.networks import from_networkx, to_networkx
 from tests.files.rows import rows
 
 
@@ -19,7 +18,7 @@ def test_a_network_comes_back_as_it_was(kind):
     network.add_edge("a", 1, time=[1, 5], minutes=10)
     network.add_edge(1, "b", **({"key": "first"} if network.is_multigraph() else {}), time=2)
     network.add_edge("b", "z", time=[])
-    graph = from_networkx(network)
+    graph = TemporalGraph.from_networkx(network)
     assert (graph.ids, graph.directed) == ([(0, 1), 1, "a", "b", "z"], network.is_directed())
     assert sorted(zip([row[2] for row in rows(graph)], graph.contact_properties["minutes"], strict=True)) == [
         (1, 10),
@@ -27,17 +26,17 @@ def test_a_network_comes_back_as_it_was(kind):
         (5, 10),
     ]
     assert graph.node_properties["age"] == [None, None, None, None, 3]
-    back = to_networkx(graph)
+    back = TemporalGraph.to_networkx(graph)
     assert type(back) is kind
     assert nx.utils.graphs_equal(back, network)
 
 
 def test_later_changes_to_either_network_do_not_reach_the_graph():
     network = nx.Graph([("a", "b", {"at": [1], "until": [2]})])
-    graph = from_networkx(network, "at", "until")
+    graph = TemporalGraph.from_networkx(network, "at", "until")
     network["a"]["b"]["at"].append(9)
-    to_networkx(graph)["a"]["b"]["time"].append(9)
-    assert list(to_networkx(graph).edges(data=True)) == [("a", "b", {"time": [1], "end": [2]})]
+    TemporalGraph.to_networkx(graph)["a"]["b"]["time"].append(9)
+    assert list(TemporalGraph.to_networkx(graph).edges(data=True)) == [("a", "b", {"time": [1], "end": [2]})]
 
 
 @pytest.mark.parametrize("options", [{"directed": True}, {"visits": True}])
@@ -53,7 +52,7 @@ def test_a_graph_comes_back_as_it_was(options):
     graph = replace(
         graph, contact_properties={"key": np.arange(4)}, node_labels={"Case": np.array([True, False, True])}
     )
-    back = from_networkx(to_networkx(graph))
+    back = TemporalGraph.from_networkx(TemporalGraph.to_networkx(graph))
     assert (back.ids, back.places, back.axis, back.directed) == (
         graph.ids,
         graph.places,
@@ -68,9 +67,9 @@ def test_a_graph_comes_back_as_it_was(options):
 
 
 def test_a_graph_with_fewer_rows_does_not_give_back_the_original():
-    graph = from_networkx(nx.Graph([("a", "b", {"time": [1, 2]})]))
+    graph = TemporalGraph.from_networkx(nx.Graph([("a", "b", {"time": [1, 2]})]))
     fewer = replace(graph, source=graph.source[:1], target=graph.target[:1], start=graph.start[:1])
-    assert list(to_networkx(fewer).edges(data="time")) == [("a", "b", 1)]
+    assert list(TemporalGraph.to_networkx(fewer).edges(data="time")) == [("a", "b", 1)]
 
 
 @pytest.mark.parametrize(
@@ -84,10 +83,10 @@ def test_a_graph_with_fewer_rows_does_not_give_back_the_original():
 )
 def test_edges_without_usable_times(values, options, message):
     with pytest.raises(InputError, match=message):
-        from_networkx(nx.Graph([("a", "b", values)]), **options)
+        TemporalGraph.from_networkx(nx.Graph([("a", "b", values)]), **options)
 
 
 def test_no_attribute_is_overwritten():
-    graph = from_networkx(nx.Graph([("a", "b", {"at": 1, "time": "long"})]), "at")
+    graph = TemporalGraph.from_networkx(nx.Graph([("a", "b", {"at": 1, "time": "long"})]), "at")
     with pytest.raises(InputError, match="'time' would hold two things"):
-        to_networkx(graph)
+        TemporalGraph.to_networkx(graph)

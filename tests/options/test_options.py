@@ -51,9 +51,9 @@ def test_properties_serve_as_deadlines_and_costs():
     ("graph", "options", "message"),
     [
         (GRAPH, {"latncy": 1}, "no option 'latncy'. Did you mean 'latency'"),
-        (GRAPH, {"latency": "2h"}, "--time-unit"),
+        (GRAPH, {"latency": "2h"}, "time_unit="),
         (GRAPH, {"latency": -1}, "must not be negative"),
-        (GRAPH, {"latency": 3, "resolution": 2}, "not a multiple of --resolution"),
+        (GRAPH, {"latency": 3, "resolution": 2}, "not a multiple of resolution="),
         (GRAPH, {"resolution": 0}, "above zero"),
         (GRAPH, {"since": "2024-03-01"}, "times are numbers"),
         (GRAPH, {"since": 5, "until": 1}, "window is empty"),

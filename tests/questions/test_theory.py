@@ -53,6 +53,7 @@ def test_info_agrees_with_the_definitions(kind):
         sizes = [len(nodes) for nodes in nx.connected_components(footprint)]
         solved = tg.solve(graph, strict=strict)
         assert found.to_json() == {
+            "warnings": [],
             "nodes": n,
             "isolated": sizes.count(1),
             "contacts": solved.contacts,

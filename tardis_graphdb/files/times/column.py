@@ -276,9 +276,11 @@ class TimeReader:
         if re.fullmatch(r"(?i)\d\d?:\d\d[\d:. apm]*", text[0]):
             advice = f"An hour needs its date: join the two columns, as in {named('time', 'date+hour')}."
         elif re.search(r"\d:\d\d.* [A-Z]{3,4}$", text[0]):
-            advice = f"Zone abbreviations are ambiguous: write an offset such as +01:00, or none and give {named('timezone')}."
+            advice = f"Zone abbreviations are ambiguous: write an offset such as +01:00, or give {named('timezone')}."
         else:
-            advice = f"Correct it or leave it blank, or give its layout with {named('time_format')}, as in '%d.%m.%Y %H:%M'."
+            advice = (
+                f"Correct it, leave it blank, or give its layout: {named('time_format', '%d.%m.%Y %H:%M')}."
+            )
         return InputError(f"{self.where} has {example}, which is not a time. {advice}")
 
     def _conflict(self) -> InputError:

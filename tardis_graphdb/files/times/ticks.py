@@ -129,7 +129,7 @@ class ContactTimes:
         if after < len(row) and after not in self.roles.positions() and re.match(r" *\d\d?:\d\d", row[after]):
             warn(
                 f"The hours in column {self.table.title(after)!r}, such as {clipped(row[after])}, are not used. "
-                f"To use them, say {named('time')} '{self.titles[0]}+{self.table.title(after)}'."
+                f"To use them, say {named('time', self.titles[0] + '+' + self.table.title(after))}."
             )
 
     def _describe(self, axis: TimeAxis, form: str | None) -> str:

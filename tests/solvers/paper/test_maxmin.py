@@ -6,10 +6,9 @@ from itertools import combinations, product
 
 import networkx as nx
 import pytest
-from tardis_graphdb.theory import maxmin
 
 import tardis_graphdb as tg
-from tardis_graphdb import InputError, LimitError, TemporalGraph
+from tardis_graphdb import InputError, LimitError, TemporalGraph, maxmin
 from tardis_graphdb.solvers.paper import colouring
 from tardis_graphdb.solvers.paper import maxmin as search
 from tardis_graphdb.solvers.paper.meetings import Meetings

@@ -83,7 +83,7 @@ def test_a_cycle_at_one_time_does_not_justify_itself(directed):
     ids=["clique", "expander", "many times"],
 )
 def test_treewidth_refuses_a_table_that_cannot_fit(contacts):
-    with pytest.raises(LimitError, match="--method exact"):
+    with pytest.raises(LimitError, match="method='exact'"):
         apply(len(met(contacts)), contacts, "treewidth")
 
 

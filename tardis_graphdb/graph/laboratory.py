@@ -1,0 +1,131 @@
+"""Test results and genetic distances as they were read, whether from a table, from tuples or from Neo4j."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..errors import InputError, counted, some, warn
+from ..options.spelling import named
+from ..options.values import NodeId, Time, as_number, is_blank, tidy
+
+_OUTCOMES: dict[str, bool | None] = {
+    word: outcome
+    for outcome, words in (
+        (
+            True,
+            "positive|pos|detected|reactive|present|isolated|growth|yes|y|true|1|+|+ve|weak positive|weakly positive",
+        ),
+        (
+            False,
+            "negative|neg|not detected|undetected|none detected|non reactive|nonreactive|not reactive|absent",
+        ),
+        (False, "not isolated|no growth|no|false|0|-ve"),
+        (
+            None,
+            "inconclusive|indeterminate|equivocal|borderline|invalid|void|pending|in progress|awaiting result",
+        ),
+        (
+            None,
+            "not tested|not done|not performed|insufficient|insufficient sample|rejected|cancelled|canceled",
+        ),
+    )
+    for word in words.split("|")
+}
+
+
+def _spelling(result: object) -> str:
+    number = None if isinstance(result, bool) else as_number(result)
+    text = str(int(number)) if number in (0, 1) else tidy(str(result)).casefold()
+    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", text).rstrip(".")
+
+
+@dataclass(frozen=True, eq=False)
+class Tests:
+    """Conclusive results, one row each. ``samples`` are the names that a table of distances may use.
+
+    ``times`` are in their own type, which need not be the contacts'. ``tested`` also has those people whose
+    results were all left out. ``label`` is that of the nodes in Neo4j, if they came from there.
+    """
+
+    ids: list[NodeId]
+    times: list[Time]
+    positive: np.ndarray
+    strains: list[str | None]
+    samples: list[str | None]
+    tested: list[NodeId]
+    label: str | None = None
+
+    @classmethod
+    def of(
+        cls,
+        where: str,
+        ids: Sequence[NodeId],
+        times: Sequence[Time | None],
+        results: Sequence[object],
+        strains: Sequence[object] | None = None,
+        samples: Sequence[object] | None = None,
+        *,
+        skip_bad_rows: bool = False,
+    ) -> Self:
+        """Place each result, as people spell them. ``where`` names the table in messages."""
+        spelt = {result: "pending" if is_blank(result) else _spelling(result) for result in set(results)}
+        if unknown := sorted(str(result) for result, word in spelt.items() if word not in _OUTCOMES):
+            raise InputError(
+                f"{where} has results that are neither positive, negative nor inconclusive: {some(unknown, 8)}. "
+                f"Spell them as one of those, or name another column with {named('test_result')}."
+            )
+        outcomes = [_OUTCOMES[spelt[result]] for result in results]
+        left = Counter(
+            "blank" if is_blank(r) else str(r) for r, o in zip(results, outcomes, strict=True) if o is None
+        )
+        if left:
+            kinds = ", ".join(f"{count:,} {word}" for word, count in left.most_common())
+            warn(f"Left out {counted(left.total(), 'test')} of {where} with no conclusive result: {kinds}.")
+        kept = [i for i, outcome in enumerate(outcomes) if outcome is not None]
+        if bad := {i for i in kept if ids[i] is None or times[i] is None}:
+            whose = [ids[i] for i in sorted(bad) if ids[i] is not None]
+            which = f"{counted(len(bad), 'test')} in {where} with a blank id or time"
+            which += f", of {some(whose)}" if whose else ""
+            if not skip_bad_rows:
+                raise InputError(
+                    f"Found {which}. Correct them, or go on without them: {named('skip_bad_rows', True)}."
+                )
+            warn(f"Skipped {which}.")
+            kept = [i for i in kept if i not in bad]
+
+        def names(column: Sequence[object] | None) -> list[str | None]:
+            return [None] * len(kept) if column is None else [name_of(column[i]) for i in kept]
+
+        return cls(
+            ids=[ids[i] for i in kept],
+            times=[time for i in kept if (time := times[i]) is not None],
+            positive=np.array([outcomes[i] for i in kept], bool),
+            strains=names(strains),
+            samples=names(samples),
+            tested=[node for node in dict.fromkeys(ids) if node is not None],
+        )
+
+
+def name_of(cell: object) -> str | None:
+    """A strain's or a sample's name as text. A frame holds the type 17 as 17.0 if its column has blanks."""
+    if cell is None or is_blank(cell):
+        return None
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else tidy(str(cell))
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """``names[first[i]]`` and ``names[second[i]]`` are ``distance[i]`` apart. A name is a node's or a sample's.
+
+    A pair that is not listed is not known to be close. ``label`` is the relationships' type, if from Neo4j.
+    """
+
+    names: list[NodeId]
+    first: np.ndarray
+    second: np.ndarray
+    distance: np.ndarray
+    label: str | None = None
