@@ -3,6 +3,7 @@
 import logging
 import socket
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
@@ -162,7 +163,7 @@ def test_encryption_that_the_server_lacks(neo4j):
 
 
 def test_a_server_that_is_too_old(neo4j, monkeypatch):
-    monkeypatch.setattr("tardis_graphdb.db.connection.OLDEST_SERVER", (3000, 1))
+    monkeypatch.setattr("tardis_graphdb.db.connection.OLDEST_SERVER", "3000.1")
     assert f"is version {neo4j.version[0]}." in refusal(DatabaseError)
 
 
@@ -203,3 +204,27 @@ def test_no_deprecation_notice_is_logged(neo4j, caplog):
         assert caplog.text == ""
         neo4j.driver.execute_query(deprecated)
         assert "deprecated" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "statement", ["MATCH (a:A) SET a.n = 2", "UNWIND range(1, 1000000000000) AS i RETURN sum(i % 2)"]
+)
+def test_a_terminated_query_fails_and_is_not_run_again(neo4j, statement):
+    neo4j.rows("CREATE (:A)", write=True)
+    tries = []
+
+    def work(tx):
+        tries.append(statement)
+        if len(tries) == 1:
+            tx.run(statement).consume()
+
+    with ThreadPoolExecutor(1) as pool, neo4j.session() as session, session.begin_transaction() as holder:
+        holder.run("MATCH (a:A) SET a.n = 1").consume()
+        outcome = pool.submit(neo4j.write, work)
+        running = "SHOW TRANSACTIONS YIELD transactionId AS id, currentQuery WHERE currentQuery = $text"
+        while not (found := neo4j.rows(running, {"text": statement})):
+            time.sleep(0.05)
+        neo4j.rows("TERMINATE TRANSACTION $id", found[0])
+        with pytest.raises(Neo4jFailure, match=r"was terminated .* not tried again"):
+            outcome.result()
+    assert len(tries) == 1
