@@ -141,7 +141,7 @@ def query(
         }
         return _print(_Records(listing), as_csv, as_json, output)
     shipped = library.shipped_as(text)
-    names = {name: value for name, value in values.items() if value is not None}
+    names = {name: value for name, value in values.items() if value not in (None, ())}
     if shipped is None and (show or names):
         raise InputError(
             "--show, --label and the graph's names apply to shipped queries. In Cypher, use --param."

@@ -103,7 +103,8 @@ def prepared(connection: Connection, query: Query, values: Mapping[str, Any]) ->
         takes = f"It takes {some(query.parameters)}." if query.parameters else "It takes none."
         raise InputError(f"The query {query.name} has no parameter {stray[0]!r}. {takes}")
     options = {name: values[name] for name in names if values.get(name) is not None}
-    label = Analysis(**options).written_label
+    asked = Analysis(**options)
+    label, options = asked.written_label, {name: getattr(asked, name) for name in options}
     parameters = {name: values[name] for name in query.parameters if name in values}
 
     def resolve(tx: Tx) -> str:

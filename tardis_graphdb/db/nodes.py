@@ -1,7 +1,7 @@
 """The nodes of a data set: their ids, and their properties and labels."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, counted, warn
 from ..options.spelling import named
-from ..options.values import is_blank
+from ..options.values import NodeId, is_blank
 from .model import Model
 from .names import IMPORTED, absent, quoted
 from .pages import Tx, keys_of, locate, node_columns, run, value
@@ -19,7 +19,7 @@ from .times import native
 
 @dataclass(frozen=True)
 class Nodes:
-    """Sorted ``keys``, and the id that each node has now."""
+    """``keys``, sorted unless they answer a list of ids, and the id that each node has now."""
 
     keys: np.ndarray
     ids: list[Any]
@@ -30,6 +30,12 @@ class Nodes:
         keys, [ids] = node_columns(tx, keys_of(tx, quoted(label)), [f"n.{quoted(id_property)}"])
         return cls(keys, ids)
 
+    @classmethod
+    def of(cls, tx: Tx, model: Model) -> "Nodes":
+        """Every node with one of a model's labels, and its id as a pulled graph spells it."""
+        keys, [ids] = node_columns(tx, keys_of(tx, model.label), [model.id_of("n")])
+        return cls(keys, ids)
+
     def find(self, ids: Iterable[Any], label: str) -> np.ndarray:
         """The index of the node with each id, or -1. 17 and ``"17"`` are one id, which two may not share."""
         texts = [None if node is None else str(node) for node in self.ids]
@@ -38,6 +44,14 @@ class Nodes:
         if len(index) < len(texts):
             _refuse_repeats(Counter(texts), set(wanted), label)
         return np.fromiter((index.get(text, -1) for text in wanted), np.int64, len(wanted))
+
+
+def find_nodes(tx: Tx, model: Model, ids: Sequence[NodeId]) -> Nodes:
+    """For each id in turn its node's key, or -1, and the id as ``model.id_of`` gives it, or as it came."""
+    nodes = Nodes.of(tx, model)
+    at = nodes.find(ids, model.node_label)
+    stored = [node if i < 0 else nodes.ids[i] for node, i in zip(ids, at.tolist(), strict=True)]
+    return Nodes(np.append(nodes.keys, -1)[at], stored)
 
 
 def _refuse_repeats(counts: Counter[Any], among: Collection[Any], label: str) -> None:
