@@ -60,13 +60,18 @@ def read_nodes(
     used = sorted(analysis.node_properties_used())
     asked = [*used, *([] if analysis.nodes_id is None else [str(analysis.nodes_id)])]
     request = Request(
-        least=1, columns=asked, encoding=analysis.encoding, sheet=analysis.nodes_sheet, is_id=is_id
+        least=1,
+        columns=asked,
+        encoding=analysis.encoding,
+        sheet=analysis.nodes_sheet,
+        sheet_option="nodes_sheet",
+        is_id=is_id,
     )
     with open_table(file, request) as table, task(f"Reading {table.name}"):
         key = find_id(table, analysis)
         needed = {name: table.find(name, "The analysis") for name in used}
         others = kept_columns(table, [key, *needed.values()]) if all_columns else {}
-        timed = [name for name in used if name in (analysis.deadline, analysis.earliest)]
+        timed = [name for name in used if name in analysis.node_times_used()]
         properties = {
             name: Property(table, position, analysis, needed=name in needed)
             for name, position in (others | needed).items()

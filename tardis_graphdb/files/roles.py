@@ -1,5 +1,6 @@
 """Which column is which: as the user says, or by names that leave no doubt."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -24,6 +25,11 @@ _TIMES |= {"start", "starttime", "startdate", "begin", "datein", "timein"}
 _ENDS = {"end", "endtime", "enddate", "stop", "dateout", "timeout"}
 _ROLE_NAMES = {name for pair in _CONTACT_PAIRS + _VISIT_PAIRS for name in pair} | _TIMES | _ENDS | {"day"}
 _NODE_IDS = (("id",), _PEOPLE, ("name", "case", "holding", "ids", "nodes"))
+_PERSON_ID = re.compile(
+    f"({'|'.join(_PEOPLE[1:])}|subject|resident|pat|pt|host)(id|identifier|no|nr|num|number|code)?"
+    "|pid|mrn|(hospital|nhs)(no|number)"
+)
+_ANY_ID = re.compile(r"(?i)(id|identifier|\bno|_no|nr|number|code|key)\W*$|^id[\W_]")
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,16 @@ def names_a_role(name: str) -> bool:
 
 
 def names_an_id(name: str) -> bool:
-    return any(_key(name) in names for names in _NODE_IDS)
+    return id_rank(name) < 3
+
+
+def id_rank(name: str, preferred: str = "id") -> int:
+    """How likely a column is to hold people's ids, by its name alone: from 0, the likeliest, to 4."""
+    if bare(name) == bare(preferred):
+        return 0
+    if _PERSON_ID.fullmatch(bare(name)):
+        return 1
+    return 2 if _key(name) in _NODE_IDS[2] else 3 if _ANY_ID.search(name) else 4
 
 
 def _named(table: Table, names: Collection[str], taken: Iterable[int | None] = ()) -> list[int]:
@@ -58,13 +73,6 @@ def _named(table: Table, names: Collection[str], taken: Iterable[int | None] = (
 
 def _only(positions: list[int]) -> int | None:
     return positions[0] if len(positions) == 1 else None
-
-
-def _joined(table: Table, column: str | int, option: str) -> tuple[int, ...]:
-    parts = str(column).split("+")
-    if len(parts) == 2 and str(column).casefold() not in map(str.casefold, table.header or ()):
-        return tuple(table.find(part, option) for part in parts)
-    return (table.find(column, option),)
 
 
 def _ends_of_contact(table: Table, analysis: Analysis) -> tuple[int | None, int | None]:
@@ -87,12 +95,12 @@ def _ends_of_contact(table: Table, analysis: Analysis) -> tuple[int | None, int 
 def find_roles(table: Table, analysis: Analysis) -> Roles:
     """The columns of a table of contacts. An end is guessed only if the time is."""
     source, target = _ends_of_contact(table, analysis)
-    end = () if analysis.end is None else _joined(table, analysis.end, named("end"))
+    end = () if analysis.end is None else table.find_joined(analysis.end, named("end"))
     taken = [source, target, *end]
     times, ends = _named(table, _TIMES, taken) or _named(table, ["day"], taken), _named(table, _ENDS, taken)
     time = tuple(times) if len(times) == 1 else ()
     if analysis.time is not None:
-        time = _joined(table, analysis.time, named("time"))
+        time = table.find_joined(analysis.time, named("time"))
     timeless = table.static_nodes is not None or not analysis.row.timed
     missing = [named("source")] * (source is None) + [named("target")] * (target is None)
     missing += [named("time")] * (not time and (not timeless or bool(end)))

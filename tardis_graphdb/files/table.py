@@ -1,19 +1,16 @@
 """What every format is turned into: columns with or without names, and rows in batches."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
 from ..errors import InputError, some, suggestion
-from ..options.values import PADDING, tidy
+from ..options.values import MISSING, PADDING, tidy
 
 BATCH_CELLS = 2_000_000
-BLANKS = ["", "NA"]
-MISSING_WORDS = ["n/a", "#n/a", "<na>", "nan", "nat", "null", "none", r"\n"]
-"""What other programs write for no value. They are blanks among times and numbers, but ids among ids."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ class Request:
     """What the user said about a file, and what the caller expects of it.
 
     ``least`` is the fewest columns that make sense, and ``columns`` are those asked for by name or number.
-    ``is_id`` marks a table of nodes, and knows the ids of the contacts.
+    ``is_id`` marks a table beside the contacts, and knows their ids. ``sheet_option`` chooses its sheet.
     """
 
     least: int
@@ -47,6 +44,9 @@ class Request:
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    sheet_option: str = "sheet"
+    raw: bool = False
+    """Every row is wanted as it stands, with no title or header told apart. Text then comes as ``lines``."""
     is_id: Callable[[str], bool] | None = None
 
 
@@ -67,6 +67,7 @@ class Table:
     done: Callable[[], float] = lambda: 0.0
     unit: str = "row"
     semicolons: bool = False
+    lines: Callable[[], list[str]] | None = None
     static_nodes: int | None = None
     """For a PACE graph: its nodes are 1 to this number, and it has no times."""
 
@@ -100,6 +101,20 @@ class Table:
             )
         return position
 
+    def find_joined(self, column: str | int, option: str) -> tuple[int, ...]:
+        """The position of one column, or those of several as in ``date+hour``."""
+        parts = str(column).split("+")
+        if all(parts) and str(column).casefold() not in map(str.casefold, self.header or ()):
+            return tuple(self.find(part, option) for part in parts)
+        return (self.find(column, option),)
+
+    def titles(self, positions: Sequence[int]) -> str:
+        return "+".join(map(self.title, positions))
+
+    def where(self, positions: Sequence[int]) -> str:
+        """A column, or some that are joined, at the start of a sentence."""
+        return f"Column {self.titles(positions)!r} of {self.name}"
+
     def listing(self) -> str:
         """A sentence that shows the columns with their numbers."""
         cells = self.header or self.first_row
@@ -129,10 +144,10 @@ def clipped(cell: object) -> str:
     return repr(text if len(text) <= 50 else text[:49] + "…")
 
 
-def trimmed(text: pl.Series) -> pl.Series:
+def trimmed(text: pl.Series, blanks: Collection[str] = MISSING) -> pl.Series:
     """Text without outer spaces, and null where it is blank."""
     text = text.str.strip_chars(PADDING)
-    return nulled(text, text.is_in(BLANKS))
+    return nulled(text, text.is_in(list(blanks)))
 
 
 def nulled(cells: pl.Series, where: pl.Series) -> pl.Series:

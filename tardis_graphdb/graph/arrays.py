@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from ..options.values import NodeId, tidy
+from .accounts import Account
 from .axis import TimeAxis
 from .laboratory import Distances, Tests
 
@@ -24,10 +25,11 @@ class GraphArrays:
       contact, with repeats. ``end`` is None if no contact lasts, and ``FOREVER`` for one still going on.
     - With ``places``, the rows are visits, and ``target`` is a position in ``places``.
     - Property columns line up with ``ids`` or with the rows, with None for no value. A label is a mask.
+      A node with several rows has lists, and those of one length line up with each other.
     - ``standing`` holds pairs of positions, one a row, that are in contact throughout.
     - ``tests`` and ``distances`` name nodes by id. Every tested node is among ``ids``.
     - ``origin`` is whatever the reader needs to find its way back, such as the model in Neo4j.
-    - ``warnings`` were given while it was read, and go into every result.
+    - ``warnings`` were given while it was read, and go into every result. ``accounts`` say what was read.
     """
 
     ids: list[NodeId]
@@ -46,6 +48,7 @@ class GraphArrays:
     distances: Distances | None = None
     origin: object = None
     warnings: tuple[str, ...] = ()
+    accounts: tuple[Account, ...] = ()
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -33,7 +33,7 @@ class FileOptions(Group):
     nodes_id: str | int | None = option(COLUMN, "The id column of {nodes}.", local=True)
     skip_bad_rows: bool = option(SWITCH, "Go on past rows with a blank id or time, and count them.")
     time_format: str | None = option(
-        TEXT, f"{', '.join(TIME_FORMATS)}, or a pattern such as %d.%m.%Y.", metavar="FORMAT", local=True
+        TEXT, f"{', '.join(TIME_FORMATS)}, or a pattern such as %d.%m.%Y.", metavar="FORMAT"
     )
     sheet: str | int | None = option(COLUMN, "The sheet of a workbook.", metavar="SHEET", local=True)
     nodes_sheet: str | int | None = option(COLUMN, "The sheet of {nodes}.", metavar="SHEET", local=True)

@@ -11,7 +11,7 @@ class ContactOptions(Group):
     title = "Contacts"
 
     visits: bool | None = option(
-        SWITCH, "Each row or relationship goes from a node to a place.", fallback=False
+        SWITCH, "Each row or relationship goes from a node to a place.", fallback=False, opposite="no_visits"
     )
     where: tuple[str, ...] = option(
         TEXTS, "Keep the contacts that match, such as 'minutes>=15'. Repeatable.", (), metavar="CONDITION"

@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
@@ -42,16 +43,51 @@ PADDING = " \t\n\r\v\f\0\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" 
 """Spaces of every kind, and the invisible marks that exports leave around a cell."""
 
 
+UNSEEN = "[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]"
+GAP = "[ \t\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]+"
+HYPHEN = "[\u2010\u2011]"
+"""Patterns for what the eye cannot tell, within a cell, from nothing, from one space and from a hyphen."""
+
+_MISSING_WORDS = (
+    "n/a|n.a.|n.a|n/k|null|(null)|<null>|none|unk|unknown|not known|not recorded|not available|not applicable|"
+    "missing|(missing)|(blank)|<na>|#n/a|#null!|#ref!|#value!|#div/0!|#name?|#num!"
+)
+_MISSING_MARKS = (
+    r"|NA|NaN|nan|NAN|NaT|\N|.|..|...|-|--|---|–|—|?|??|???|"
+    "0000-00-00|0000-00-00 00:00:00|0000-00-00 00:00|00/00/0000|00.00.0000|00-00-0000|00/00/00"
+)
+MISSING = frozenset(_MISSING_MARKS.split("|")) | {
+    case(word) for word in _MISSING_WORDS.split("|") for case in (str, str.upper, str.title, str.capitalize)
+}
+"""What people and programs write for no value. Nan, Nat and Na are names."""
+
+
 def tidy(text: str) -> str:
-    """An id or a cell without outer spaces, in one Unicode form."""
+    r"""An id or a cell as it looks: in one Unicode form, with single plain spaces, and none outside.
+
+    >>> tidy(" Bo\xa0 Yu\u200e")
+    'Bo Yu'
+    """
+    if text.isascii() and "  " not in text and "\t" not in text:
+        return text.strip(PADDING)
+    text = re.sub(HYPHEN, "-", re.sub(GAP, " ", re.sub(UNSEEN, "", text)))
     return unicodedata.normalize("NFC", text.strip(PADDING))
 
 
-def is_blank(value: object) -> bool:
-    """Whether a value stands for nothing: None, NaN, empty text or ``NA``."""
+def is_empty(value: object) -> bool:
+    """Whether there is nothing to keep or show: None, NaN, empty text or ``NA``."""
     if isinstance(value, str):
         return value.strip() in ("", "NA")
     return value is None or ((value == value) is not True and str(value) in ("nan", "NaN", "NaT", "<NA>"))
+
+
+def is_blank(value: object) -> bool:
+    """Whether a value is empty or a mark for a missing one, and so is no id, time, number, strain or group.
+
+    >>> [is_blank(value) for value in (None, "Unk", " . ", "0000-00-00", "Nat", 0)]
+    [True, True, True, True, False, False]
+    """
+    return value.strip(PADDING) in MISSING if isinstance(value, str) else is_empty(value)
 
 
 def as_number(value: object) -> Decimal | None:

@@ -1,12 +1,14 @@
 """From columns of ids to positions in the sorted list of distinct ids."""
 
 import string
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
 from ...errors import InputError, counted, some, warn
-from ..table import MISSING_WORDS, drained, nulled, trimmed
+from ...options.values import GAP, HYPHEN, UNSEEN
+from ..table import Batch, Table, drained, nulled, trimmed
 from .dictionary import Dictionary
 
 _SERIALS = 2**24
@@ -27,7 +29,18 @@ def id_cells(cells: pl.Series, where: str) -> pl.Series:
     if cells.dtype.is_nested() or cells.dtype == pl.Duration:
         raise InputError(f"{where} holds values of the type {cells.dtype}. Ids must be text or numbers.")
     text = trimmed(cells.cast(pl.String))
-    return text if text.str.len_bytes().sum() == text.str.len_chars().sum() else text.str.normalize("NFC")
+    if text.str.len_bytes().sum() == text.str.len_chars().sum() and not text.str.contains("  |\t").any():
+        return text
+    text = text.str.replace_all(UNSEEN, "").str.replace_all(GAP, " ").str.replace_all(HYPHEN, "-")
+    return trimmed(text).str.normalize("NFC")
+
+
+def joined_ids(batch: Batch, positions: Sequence[int], table: Table) -> pl.Series:
+    """The ids in one column, or in several joined as in ``hospital+ward``. A blank part leaves no id."""
+    ids, *others = (id_cells(batch[i], table.where([i])) for i in positions)
+    for part in others:
+        ids = ids.cast(pl.String) + "+" + part.cast(pl.String)
+    return ids
 
 
 class Ids:
@@ -122,8 +135,6 @@ def _mind_spelling(ids: pl.Series) -> None:
                 f"{counted(len(alike), 'id')} differ from another only {how}, such as {alike[0]!r} and "
                 f"{alike[1]!r}. They are kept apart. If they are one node, spell them alike."
             )
-    if words := ids.filter(lower.is_in([*MISSING_WORDS, "?", "unknown", "#ref!", "#value!"])).to_list():
-        warn(f"The ids include {some(words)}, each read as one node. For a missing id, write NA or nothing.")
     if rounded := ids.filter(ids.str.contains(r"^\d[.,]\d+E\+\d\d$")).to_list():
         warn(
             f"The ids include {some(rounded, 2)}. A spreadsheet may have rounded long numbers, which merges "

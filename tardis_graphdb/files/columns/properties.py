@@ -48,7 +48,7 @@ class Property:
             plain = cells.dtype.is_numeric() and not cells.has_nulls()
             return cells.to_numpy() if plain else objects(cells.to_list())
         codes = np.concatenate(self._codes)
-        distinct = self._typed(trimmed(self._dictionary.texts(np.arange(self._dictionary.size))))
+        distinct = self._typed(trimmed(self._dictionary.texts(np.arange(self._dictionary.size)), ("", "NA")))
         distinct += [None] * bool(codes.min(initial=0) < 0)
         numeric = set(map(type, distinct)) in ({int}, {float})
         return (np.array(distinct) if numeric else objects(distinct))[codes]

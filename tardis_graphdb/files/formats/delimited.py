@@ -58,6 +58,15 @@ def text_table(first: Block, blocks: Iterator[Block], name: str, request: Reques
     )
 
 
+def raw_table(blocks: Iterator[Block], name: str) -> Table:
+    """Text whose rows need not be of one length, as lines."""
+
+    def lines() -> list[str]:
+        return [line for block in blocks for line in block.data.decode().split("\n")[:-1]]
+
+    return Table(name=name, header=None, width=0, first_row=[], batches=lambda wanted: iter(()), lines=lines)
+
+
 def _first_lines(data: bytes) -> list[str]:
     """The comments and empty lines at the top, however many, and a sample of what follows."""
     top = re.match(rb"(?:[#%].*\n|\s*\n){0,5000}+", data[:_SAMPLE_BYTES])

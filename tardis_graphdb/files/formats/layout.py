@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ...options.spelling import named
-from ...options.values import tidy
+from ...options.values import is_blank, tidy
 from .. import roles
-from ..table import BLANKS, MISSING_WORDS, Request, bare, clipped, column_number
+from ..table import Request, bare, clipped, column_number
 from . import limits
 
 SAMPLE_ROWS = 200
@@ -38,6 +38,8 @@ def find_layout(sample: Sequence[Row], name: str, request: Request) -> Layout:
     rows = [[tidy(cell) for cell in sample[i]] for i in numbers]
     if not rows:
         raise InputError(f"{name} is empty. Check the export that made it.")
+    if request.raw:
+        return Layout(None, max(map(len, rows)), numbers[0], 0)
     judge = _Judge(rows, request)
     header, start = judge.split(name)
     names = None if header is None else _uncommented(rows[header])
@@ -50,10 +52,6 @@ def find_layout(sample: Sequence[Row], name: str, request: Request) -> Layout:
 def _is_value(cell: str) -> bool:
     """Whether a cell looks like a number or a time rather than a name."""
     return len(cell) < 80 and _VALUE.fullmatch(cell) is not None
-
-
-def _is_blank(cell: str) -> bool:
-    return cell in BLANKS or cell.lower() in MISSING_WORDS
 
 
 def _is_remark(row: Row) -> bool:
@@ -79,7 +77,7 @@ class _Judge:
         self.asked = {bare(column) for column in request.columns if not column_number(column)}
         self.valued = []
         for i in range(min(self.width, limits.COLUMNS)):
-            cells = [row[i] for row in body if i < len(row) and not _is_blank(row[i])]
+            cells = [row[i] for row in body if i < len(row) and not is_blank(row[i])]
             if cells and 2 * sum(map(_is_value, cells)) >= len(cells):
                 self.valued.append(i)
 
@@ -137,7 +135,7 @@ class _Judge:
             return False  # the header that pandas gives to columns without names
         if self.request.is_id and bare(row[0]) == "id":
             return False  # the other names may be years
-        cells = [row[i] for i in self.valued if i < len(row) and not _is_blank(row[i])]
+        cells = [row[i] for i in self.valued if i < len(row) and not is_blank(row[i])]
         return bool(cells) and all(map(_is_value, cells)) and not self._has_asked_names(row)
 
     def _has_asked_names(self, row: Row) -> bool:
@@ -163,7 +161,7 @@ class _Judge:
         return (
             not self._is_comment(row)
             and sum(map(bool, row)) >= min(self.width, self.request.least)
-            and not any(_is_blank(cell) or _is_value(cell) for cell in cells)
+            and not any(is_blank(cell) or _is_value(cell) for cell in cells)
             and not self._recurs(i)
             and not (self.request.is_id and self.request.is_id(row[0]))
         )
@@ -171,7 +169,7 @@ class _Judge:
     def _recurs(self, i: int) -> bool:
         """Whether a cell comes again further down, as ids do and names do not."""
         row = self.rows[i]
-        cells = {cell for cell in row if not _is_blank(cell)}
+        cells = {cell for cell in row if not is_blank(cell)}
         return any(other != row and not cells.isdisjoint(other) for other in self.rows[i + 1 :])
 
     def _names_nodes(self, i: int, name: str) -> bool:

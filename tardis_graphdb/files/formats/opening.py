@@ -189,6 +189,8 @@ class _Unpacker:
         blocks = chain([first], blocks)
         if jsonlines.is_json(first.data):
             table = jsonlines.json_table(blocks, self.name)
+        elif self.request.raw:
+            table = delimited.raw_table(blocks, self.name)
         else:
             if pace.is_pace(first.data):
                 table = pace.pace_table(first, blocks, self.name)

@@ -52,7 +52,7 @@ def _choose(book: Any, name: str, request: Request) -> Any:
         return book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=rows, dtypes="string")
 
     names, asked = book.sheet_names, str(request.sheet).strip()
-    option = named("nodes_sheet") if request.is_id else named("sheet")
+    option = named(request.sheet_option)
     if not names:
         raise InputError(f"{name} is a damaged workbook, with no sheet. Save it again, or as CSV.")
     if request.sheet is None:

@@ -12,13 +12,15 @@ from ...errors import InputError
 from ...graph.zones import DAY
 from ...options.files import DATE_ORDERS
 from ...options.spelling import named
+from ...options.values import MISSING
 from ..numerals import MARKS, read_numbers
-from ..table import MISSING_WORDS, clipped, drained, nulled, trimmed
+from ..table import clipped, drained, nulled, trimmed
 from .dates import FIRST, LAST, Parsed, read_dates, read_pattern
 
 _UNIX_UNITS = {"unix": 1_000_000, "unix-ms": 1_000}
 _EXCEL_EPOCH = 25_569
 _CHUNK = 1_000_000
+_NO_TIME = MISSING | {"na", "Na", "Nan", "nat", "NAT", "NK", "nk", "UN", "U"}
 # No program writes decimals as both 800 and 1.500, but that is how thousands look.
 _SIGNS_OF_THOUSANDS = {"no mark": r"^[^.,]*$", "last zero": r"[.,]\d\d0$"}
 NUMERIC_FORMATS = ("number", "yyyymmdd", "excel", *_UNIX_UNITS)
@@ -65,10 +67,7 @@ def present(cells: pl.Series) -> pl.Series:
     """A column of times or numbers with null for every kind of blank."""
     if cells.dtype != pl.String or _integers(cells) is not None:
         return cells
-    cells = trimmed(cells)
-    if (cells.str.len_bytes() <= max(map(len, MISSING_WORDS))).any():
-        return nulled(cells, cells.str.to_lowercase().is_in(MISSING_WORDS))
-    return cells
+    return trimmed(cells, _NO_TIME)
 
 
 @dataclass
@@ -94,7 +93,9 @@ class TimeReader:
         *,
         semicolons: bool,
         columns: int = 1,
+        option: str = "time_format",
     ) -> None:
+        self.option = option
         self.where, self.unit, self.form, self.decimal, self.semicolons = (
             where,
             unit,
@@ -221,7 +222,7 @@ class TimeReader:
                 raise AmbiguousError(
                     f"{self.where} mixes dates such as {column.spellings[False]} and {column.spellings[True]}. "
                     "A spreadsheet may have converted some of them, and swapped day and month. Check them, "
-                    f"then say how to read the second kind: {named('time_format', 'day-first')} or month-first."
+                    f"then say how to read the second kind: {named(self.option, 'day-first')} or month-first."
                 )
         if (
             len(alive) > 1
@@ -235,9 +236,8 @@ class TimeReader:
         if not self.numeric:
             raise AmbiguousError(
                 f"{self.where} has dates such as {doubt}, and all of them fit {' as well as '.join(alive)}. "
-                f"Say which: {' or '.join(named('time_format', order) for order in alive)}. "
+                f"Say which: {' or '.join(named(self.option, order) for order in alive)}. "
                 "Or write them as in 2024-03-01."
-                "as in 2024-03-01."
             )
         usual = "comma" if self.semicolons else "point"
         if self._marks == {usual} and self._signs_of_thousands != set(_SIGNS_OF_THOUSANDS):
@@ -255,7 +255,7 @@ class TimeReader:
         text = cell.cast(pl.String)
         if self.form:
             return InputError(
-                f"{self.where} has {example}, which does not fit {named('time_format', self.form)}. Correct "
+                f"{self.where} has {example}, which does not fit {named(self.option, self.form)}. Correct "
                 "one of them."
             )
         number = any(read_numbers(text, mark).count() for mark in MARKS)
@@ -279,7 +279,7 @@ class TimeReader:
             advice = f"Zone abbreviations are ambiguous: write an offset such as +01:00, or give {named('timezone')}."
         else:
             advice = (
-                f"Correct it, leave it blank, or give its layout: {named('time_format', '%d.%m.%Y %H:%M')}."
+                f"Correct it, leave it blank, or give its layout: {named(self.option, '%d.%m.%Y %H:%M')}."
             )
         return InputError(f"{self.where} has {example}, which is not a time. {advice}")
 
@@ -315,7 +315,7 @@ class TimeReader:
             )
             raise InputError(
                 f"{self.where} has {numbers[fits.argmin()]}, which is no date under "
-                f"{named('time_format', self.form)}. {hint}"
+                f"{named(self.option, self.form)}. {hint}"
             )
         return times
 

@@ -1,0 +1,218 @@
+"""A laboratory's exports as they come: test results, and genetic distances."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from ..errors import InputError, counted, some, warn
+from ..graph.accounts import Account
+from ..graph.arrays import GraphArrays, position_of
+from ..graph.laboratory import Distances, Tests, name_of
+from ..options.analysis import Analysis
+from ..options.spelling import named
+from ..options.values import Frame, NodeId, Rows, as_time, is_blank, tidy
+from ..runtime.progress import note
+from .distances import read_pairs
+from .joining import Known, Side, id_column
+from .table import Request, Table, bare
+from .times.beside import times_beside
+
+# For each role, patterns for a name without case or punctuation, from the likeliest.
+_SAMPLE = "(sample|specimen|swab|isolate|culture|test|pcr|screen(ing)?|lab)"
+_WHEN = "(date|time|datetime|timestamp|day|dt|on|at)"
+_NAMES = {
+    "test_time": (
+        f"{_SAMPLE}?(collect(ion|ed)?|taken|sampl(ing|ed)|swabbed){_WHEN}?"
+        f"|{_WHEN}(of)?{_SAMPLE}?(collect(ion|ed)|taken|sampl(ing|ed))",
+        f"{_SAMPLE}{_WHEN}|{_WHEN}(of)?{_SAMPLE}|(date)?tested{_WHEN}?|isolation{_WHEN}",
+        f"{_WHEN}|t|datum|fecha",
+        f"(date)?(of)?(first)?pos(itive)?{_SAMPLE}?{_WHEN}|(date)?(of)?firstpos(itive)?",
+    ),
+    "test_result": (
+        f"{_SAMPLE}?(results?|outcome)|resultat|résultat|resultado|ergebnis|uitslag",
+        "(?!.*(date|time|id$)).*result.*|interpretation|(is)?positive|detected|pos",
+    ),
+    "strain": (
+        "strain(id|name|type)?",
+        "st|mlst(st)?|sequencetype|(pango)?lineage|genotype|ribotype|spa(type)?|serotype|serovar|clade|variant"
+        "|(genetic|genomic|wgs|snp)?cluster(id)?|clone|subtype|pulsotype",
+    ),
+    "test_sample": (
+        "(sample|isolate|genome|sequence|seq)(id|name|no|number)?",
+        "(specimen|lab|accession)(id|name|no|number)|accession|specimen",
+    ),
+}
+_LIKE_A_STRAIN = re.compile(
+    "|".join(_NAMES["strain"]) + "|.*(strain|lineage|typing|mlst|cluster).*|type|species|organism|pathogen"
+)
+_LIKE_A_RESULT = r"(?i)^(pos(itive)?|neg(ative)?|(not |un|non-?)?(detected|reactive)|no growth|[-+]ve)$"
+
+
+def read_tests(source: Rows, analysis: Analysis, graph: GraphArrays) -> Tests:
+    """Tests from a path, a frame, or ``(id, time, result[, strain])`` tuples, with ids as the graph spells them."""
+    if isinstance(source, str | Frame) or hasattr(source, "__fspath__"):
+        where, columns, account = _test_table(source, analysis, graph)
+    else:
+        where, columns = named("tests"), _test_tuples(source, graph)
+        account = Account(holds="tests", name=where, read=len(columns[0]))
+    ids, times, results, strains, samples = columns
+    spelt = {node: _spelt(graph, node) for node in dict.fromkeys(ids)}
+    if "+" in results:
+        results = ["negative" if result in ("-", "–", "−") else result for result in results]
+    ids = [spelt[node] for node in ids]
+    tests = Tests.of(where, ids, times, results, strains, samples, skip_bad_rows=analysis.skip_bad_rows)
+    strangers = [node for node in tests.tested if position_of(graph, node) is None]
+    way_out = f"If another column holds the ids, name it with {named('test_id')}."
+    account.joined(len(tests.tested), strangers, graph.ids, way_out)
+    return tests
+
+
+def read_distances(source: Rows, analysis: Analysis, graph: GraphArrays) -> Distances:
+    """Distances from a matrix, three columns, or ``(a, b, distance)`` tuples. Names may be people or samples."""
+    distances, account = read_pairs(source, analysis)
+    note(account.sentence())
+    return replace(distances, names=[_spelt(graph, name) for name in distances.names])
+
+
+def _spelt(graph: GraphArrays, node: NodeId) -> NodeId:
+    """An id as the graph has it. One that it lacks is a number if the graph's are."""
+    if is_blank(node):
+        return None
+    node = int(node) if isinstance(node, float) and node.is_integer() else node
+    if (position := position_of(graph, node)) is not None:
+        return graph.ids[position]
+    if not isinstance(node, str):
+        return node
+    numbered = bool(graph.ids) and type(graph.ids[0]) is type(graph.ids[-1]) is int
+    return int(node) if numbered and re.fullmatch("0|-?[1-9][0-9]{0,17}", node) else tidy(node)
+
+
+def _test_tuples(source: Any, graph: GraphArrays) -> list[Any]:
+    rows = list(source)
+    for number, row in enumerate(rows, 1):
+        if len(row) not in (3, 4):
+            raise InputError(
+                f"Test {number} is {row!r}. Give (id, time, result) or (id, time, result, strain)."
+            )
+        if not is_blank(row[1]) and as_time(row[1], numeric=graph.axis.numeric) is None:
+            kind = "a number" if graph.axis.numeric else "a date, a date-time or ISO text"
+            raise InputError(f"Test {number} has the time {row[1]!r}. Like the contacts', it must be {kind}.")
+    times = [None if is_blank(row[1]) else as_time(row[1], numeric=graph.axis.numeric) for row in rows]
+    strains = [row[3] if len(row) > 3 else None for row in rows]
+    return [[row[0] for row in rows], times, [row[2] for row in rows], strains, None]
+
+
+def _test_table(source: Any, analysis: Analysis, graph: GraphArrays) -> tuple[str, list[Any], Account]:
+    known = Known(pl.Series([str(node) for node in graph.ids], dtype=pl.String))
+    options = ("test_id", *_NAMES)
+    given = {option: value for option in options if (value := getattr(analysis, option)) is not None}
+    request = Request(
+        least=2,
+        columns=[part for column in given.values() for part in str(column).split("+")],
+        encoding=analysis.encoding,
+        sheet=getattr(analysis, "test_sheet", None),
+        sheet_option="test_sheet",
+        is_id=known,
+    )
+    side = Side.read(source, request)
+    table = side.table
+    roles = {option: table.find_joined(column, named(option)) for option, column in given.items()}
+
+    def taken() -> set[int]:
+        return {i for positions in roles.values() for i in positions}
+
+    for option in ("test_time", "test_result"):
+        roles[option] = roles.get(option) or _guess(side, option, taken())
+    if not roles["test_time"]:
+        raise InputError(
+            f"Say which column holds the tests' times with {named('test_time')}. {table.listing()}"
+        )
+    roles["test_id"] = roles.get("test_id") or (id_column(side, known, "test_id", taken()),)
+    roles["strain"] = roles.get("strain") or _guess(side, "strain", taken())
+    if analysis.distances is not None and "test_sample" not in roles:
+        roles["test_sample"] = _sample_column(side, taken())
+    _mind_unused(side, roles, taken())
+
+    def cells(option: str) -> list[Any] | None:
+        columns = [side.rows[i].to_list() for i in roles.get(option, ())]
+        if len(columns) < 2:
+            return columns[0] if columns else None
+        parts = ([name_of(cell) for cell in row] for row in zip(*columns, strict=True))
+        return [None if None in row else "+".join(map(str, row)) for row in parts]
+
+    times, form = times_beside(side, roles["test_time"], analysis, graph, "test_time_format")
+    table.remarks += [f"{form} times"] * bool(form)
+    results = cells("test_result") or [True] * len(times)
+    account = side.account(
+        "tests", {option.removeprefix("test_"): roles.get(option, ()) for option in options}
+    )
+    note(account.sentence())
+    ids = side.ids(roles["test_id"]).to_list()
+    return table.name, [ids, times, results, cells("strain"), cells("test_sample")], account
+
+
+def _named(table: Table, pattern: str | re.Pattern[str], taken: set[int]) -> list[int]:
+    return [
+        i for i, name in enumerate(table.header or ()) if i not in taken and re.fullmatch(pattern, bare(name))
+    ]
+
+
+def _holds(side: Side, position: int, pattern: str, share: float) -> bool:
+    cells = side.rows[position]
+    if cells.dtype != pl.String:
+        return False
+    cells = cells.drop_nulls().str.strip_chars()
+    return cells.str.contains(pattern).sum() > share * len(cells)
+
+
+def _guess(side: Side, option: str, taken: set[int]) -> tuple[int, ...]:
+    """The one column whose name, or for results whose values, leave no doubt."""
+    table = side.table
+    free = [i for i in range(table.width) if i not in taken]
+    found = next(filter(None, (_named(table, pattern, taken) for pattern in _NAMES[option])), [])
+    if option == "test_result" and len(found) != 1:
+        found = [i for i in found or free if _holds(side, i, _LIKE_A_RESULT, 0.5)] or found
+    if option == "test_time":
+        hours = [i for i in found if _holds(side, i, r"^\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$", 0.5)]
+        if len(found) == 2 and len(hours) == 1:
+            return (*(i for i in found if i not in hours), *hours)
+        if not found and not table.header:
+            found = [i for i in free if _holds(side, i, r"^\d+[-/.]\w+[-/.]\d+", 0.5)]
+    if len(found) > 1:
+        raise InputError(
+            f"The {option.removeprefix('test_')} in {table.name} could be {some([table.title(i) for i in found])}. "
+            f"Say which with {named(option)}."
+        )
+    return tuple(found)
+
+
+def _sample_column(side: Side, taken: set[int]) -> tuple[int, ...]:
+    """Of the columns named like a sample's, the one with most distinct values: the others say what kind it is."""
+    found = _named(side.table, "|".join(_NAMES["test_sample"]), taken) or _named(side.table, "id", taken)
+    return (max(found, key=lambda i: side.rows[i].n_unique()),) if found else ()
+
+
+def _mind_unused(
+    side: Side, roles: dict[str, Sequence[int]] | dict[str, tuple[int, ...]], taken: set[int]
+) -> None:
+    table = side.table
+    free = [i for i in range(table.width) if i not in taken]
+    if not roles["test_result"]:
+        unclear = [i for i in free if _holds(side, i, _LIKE_A_RESULT, 0)] + _named(
+            table, "status|value|ct", taken
+        )
+        if unclear or (free and not table.header):
+            raise InputError(
+                f"Say which column holds the results with {named('test_result')}. {table.listing()}"
+            )
+        warn(
+            f"{table.name} has no column of results, so each of its {counted(len(side.rows), 'row')} is taken for "
+            f"a positive. If it has one, name it with {named('test_result')}."
+        )
+    for i in _named(table, _LIKE_A_STRAIN, taken):
+        if len({name_of(cell) for cell in side.rows[i].unique()} - {None}) > 1:
+            both = table.titles([i, *roles["strain"]])
+            warn(f"{table.where([i])} is not used. If it tells strains apart, say {named('strain', both)}.")
