@@ -4,12 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 from ..errors import DatabaseError
-from .connection import Connection, Neo4jFailure
+from .connection import Connection
+from .failures import Neo4jFailure
 from .pages import Tx, run
 from .times import native
 
 FORMAT = 1
-"""The version of everything that is stored. docs/neo4j.md describes it."""
+"""The version of everything that is stored. docs/storage.md describes it."""
+
+WRITTEN_UNDER = "_tardis_label"
+"""The property by which a result knows the relationships that it made. It holds the result's label."""
 
 Record = dict[str, Any]
 Guard = Callable[[Tx], Any]
@@ -56,6 +60,15 @@ def lock(tx: Tx) -> None:
     nothing to clean up after a crash, and writers cannot deadlock on the nodes that they share.
     """
     run(tx, "CREATE (n:TardisLock {name: 'write'}) DELETE n")
+
+
+def lock_without_schema(tx: Tx) -> None:
+    """As :func:`lock` where its constraint may be missing: such writers all touch the same node first."""
+    run(
+        tx,
+        "MATCH (n) WITH min(id(n)) AS first MATCH (n) WHERE id(n) = first "
+        "SET n._tardis_lock = true REMOVE n._tardis_lock",
+    )
 
 
 def import_records(tx: Tx, node_label: str, relationship: str | None = None) -> list[Record]:

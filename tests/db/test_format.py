@@ -12,6 +12,8 @@ from .reading import contents, labelled, one, snapshot
 FIXTURE = (Path(__file__).parent / "format_1.cypher").read_text()
 CONTACTS = [("a", "b", date(2024, 3, 1), date(2024, 3, 1)), ("b", "c", date(2024, 3, 2), None)]
 GRAPH = tg.TemporalGraph.from_contacts(CONTACTS, {"a": {"ward": "N"}}, directed=True)
+ADDED = {"warnings", "cases", "relationships"}
+"""What runs have gained within the format."""
 
 
 def test_todays_code_writes_the_fixture(db):
@@ -27,7 +29,10 @@ def test_todays_code_writes_the_fixture(db):
         tg.maxmin(db.pull(directed=False), lifetime=1),
     ):
         db.write(result)
-    assert contents(db) == expected
+    written = [
+        (names, {key: values[key] for key in values if key not in ADDED}) for names, values in contents(db)
+    ]
+    assert sorted(written, key=str) == expected
 
 
 def test_the_fixture_is_read_replaced_and_cleared(db):

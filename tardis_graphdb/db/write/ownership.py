@@ -37,12 +37,11 @@ def check(tx: Tx, marks: Marks, held: Record, others: Sequence[Record]) -> None:
     ):
         for name in known.intersection(names[kind]):
             ours = held[scopes] if name in held[kind] else []
-            if (scope := names[scopes][0]) in ours:
-                continue
             tests = [f"x.{quoted(name)} IS NOT NULL", *(f"NOT x:{quoted(label)}" for label in ours)]
-            cypher = f"MATCH {pattern.format(quoted(scope))} WHERE {' AND '.join(tests)} RETURN count(x)"
-            if count := value(tx, cypher):
-                raise _foreign("property", name, counted(count, f"{scope!r} {noun}"))
+            for scope in sorted(set(names[scopes]) - set(ours)):
+                cypher = f"MATCH {pattern.format(quoted(scope))} WHERE {' AND '.join(tests)} RETURN count(x)"
+                if count := value(tx, cypher):
+                    raise _foreign("property", name, counted(count, f"{scope!r} {noun}"))
 
 
 _NOUNS = {"labels": "label", "properties": "property", "relationship_properties": "property"}

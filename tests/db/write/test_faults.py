@@ -12,7 +12,7 @@ import pytest
 import tardis_graphdb as tg
 from tardis_graphdb.db.load import importing as load
 from tardis_graphdb.db.runs import last_members
-from tardis_graphdb.db.write import changes, update
+from tardis_graphdb.db.write import batches, update
 from tardis_graphdb.options.analysis import Analysis
 from tests.cases import SCALE
 from tests.db.reading import labelled, one, rows
@@ -25,9 +25,10 @@ OWN_INTACT = "MATCH (:Person {id: 's0', note: 'mine'})-[:KNOWS {since: 1}]->(:Pe
 CLIENT = """
 import sys
 import tardis_graphdb as tg
-from tardis_graphdb.db import changes, load
-from tests.store.test_faults import answers, pairs
-load._BATCH = changes.BATCH = 200
+from tardis_graphdb.db.load import importing as load
+from tardis_graphdb.db.write import batches
+from tests.db.write.test_faults import answers, pairs
+load._BATCH = batches.BATCH = 200
 db = tg.connect(env_file=sys.argv[1])
 results = answers(db) if sys.argv[2] == "write" else None
 print(flush=True)
@@ -116,7 +117,7 @@ def test_killing_the_client_or_the_server_loses_nothing(private_server):
 
 def test_two_importers_and_two_writers_end_with_one_whole_answer(db, monkeypatch):
     monkeypatch.setattr(load, "_BATCH", 500)
-    monkeypatch.setattr(changes, "BATCH", 500)
+    monkeypatch.setattr(batches, "BATCH", 500)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(db.load, [pairs(), pairs()]))
         assert one(db, "RETURN [COUNT { (:Person) }, COUNT { ()-->() }]") == [2 * PAIRS, PAIRS]

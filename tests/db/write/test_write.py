@@ -4,9 +4,9 @@ from datetime import datetime
 import pytest
 
 import tardis_graphdb as tg
-from tardis_graphdb.db.connection import OutOfMemory
+from tardis_graphdb.db.failures import OutOfMemory
 from tardis_graphdb.db.runs import last_members, stored_run
-from tardis_graphdb.db.write import marking, update
+from tardis_graphdb.db.write import solution, update
 from tardis_graphdb.options.analysis import Analysis
 from tests.cases import SCALE, random_case
 from tests.db.pull.test_pull import TIMES, create
@@ -117,8 +117,8 @@ def test_a_label_that_the_user_has_since_put_on_others_is_not_stripped(ward):
 def test_reach_labels_are_counted_first(ward, monkeypatch):
     result, before = tg.solve(ward.pull(directed=True)), snapshot(ward)
     for limit, message in (("MOST_REACH_LABELLED", "7 times"), ("MOST_REACH_LABELS", "3 labels")):
-        monkeypatch.setattr(marking, limit, 2)
-        with pytest.raises(tg.LimitError, match=f"{message}.*tardis reach --from"):
+        monkeypatch.setattr(solution, limit, 2)
+        with pytest.raises(tg.LimitError, match=f"{message}.*tg.reach"):
             ward.write(result, reach_labels=True)
     assert snapshot(ward) == before
 
