@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..options.values import is_blank
+from ..options.values import is_empty
 
 _INTEGERS = range(-(2**63), 2**63)
 
@@ -23,7 +23,7 @@ def storable(column: Iterable[Any], name: str) -> list[Any]:
 
 def _storable(cell: Any, name: str) -> Any:
     cell = cell.item() if isinstance(cell, np.generic) else cell
-    if is_blank(cell):
+    if is_empty(cell):
         return None
     if hasattr(cell, "to_pydatetime"):
         return cell.to_pydatetime()
