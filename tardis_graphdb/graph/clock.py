@@ -129,6 +129,14 @@ class Clock:
             )
         return steps
 
+    def span(self, text: object, name: str) -> tuple[int, int]:
+        """A range of durations, ``A..B`` or ``A..``, in steps."""
+        first, _, last = str(text).partition("..")
+        least, most = self.duration(first, name), self.duration(last, name) if last else FOREVER
+        if least > most:
+            raise InputError(f"{named(name, text)} ends before it starts. Swap its ends.")
+        return least, most
+
     def window(self, analysis: Analysis, latest: int) -> tuple[int, int]:
         """The first and last tick of the window, or ``FOREVER`` with its sign where it is open."""
         axis, since, until = self.axis, analysis.since, analysis.until

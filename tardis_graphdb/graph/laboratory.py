@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError, counted, some, warn
 from ..options.spelling import named
 from ..options.values import NodeId, Time, as_number, is_blank, tidy
+from .accounts import Account
 
 _OUTCOMES: dict[str, bool | None] = {
     word: outcome
@@ -58,6 +59,7 @@ class Tests:
     samples: list[str | None]
     tested: list[NodeId]
     label: str | None = None
+    account: Account | None = None
 
     @classmethod
     def of(
@@ -73,6 +75,8 @@ class Tests:
     ) -> Self:
         """Place each result, as people spell them. ``where`` names the table in messages."""
         spelt = {result: "pending" if is_blank(result) else _spelling(result) for result in set(results)}
+        if "+" in spelt.values():
+            spelt |= {result: "negative" for result in spelt if str(result).strip() in ("-", "−")}
         if unknown := sorted(str(result) for result, word in spelt.items() if word not in _OUTCOMES):
             raise InputError(
                 f"{where} has results that are neither positive, negative nor inconclusive: {some(unknown, 8)}. "
@@ -97,6 +101,8 @@ class Tests:
             warn(f"Skipped {which}.")
             kept = [i for i in kept if i not in bad]
 
+        dropped = {"no conclusive result": left.total(), "a blank id or time": len(bad)}
+
         def names(column: Sequence[object] | None) -> list[str | None]:
             return [None] * len(kept) if column is None else [name_of(column[i]) for i in kept]
 
@@ -107,6 +113,12 @@ class Tests:
             strains=names(strains),
             samples=names(samples),
             tested=[node for node in dict.fromkeys(ids) if node is not None],
+            account=Account(
+                holds="tests",
+                name=where,
+                read=len(results),
+                dropped={why: n for why, n in dropped.items() if n},
+            ),
         )
 
 
@@ -129,3 +141,4 @@ class Distances:
     second: np.ndarray
     distance: np.ndarray
     label: str | None = None
+    account: Account | None = None

@@ -1,55 +1,34 @@
 """A graph under an analysis: the contacts that count, and who may start and must be reached."""
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
+from functools import cached_property
 
 import numpy as np
 
-from ..errors import InputError, counted, warn
+from ..errors import InputError, counted, muted, some, warn
 from ..options.analysis import Analysis
 from ..options.spelling import named
 from ..options.values import NodeId
-from ..runtime import memory
-from . import timeline as timelines
 from .axis import FOREVER
 from .clock import Clock
-from .rule import PathRule
-from .selection import among, matching_contacts, own_times, positions, selected
+from .course import Course, Window
+from .evidence import Case, Evidence, Use, evidence_of
+from .findings import UNTYPED, Findings
+from .keeping import latest_tick, timeline_of
+from .selection import among, own_times, positions, selected
+from .standing import memberships, period, with_groups
 from .temporal import TemporalGraph
 from .timeline import Timeline
+from .windows import ALWAYS
 from .zones import to_instants, to_wall, zone
-
-_BYTES_PER_CONTACT, _BYTES_PER_NODE = 56, 150  # the timeline, one index of it, and the searches' state
-
-# The last timeline of each graph, so that asking about many nodes in turn sorts the contacts once.
-_latest: WeakKeyDictionary[TemporalGraph, tuple[object, tuple[Timeline, int, np.ndarray]]] = (
-    WeakKeyDictionary()
-)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Course:
-    """A timeline with each node's own limits, in steps: all that a sweep or a search needs.
-
-    A source leaves no sooner than ``earliest``, and a node counts if reached by ``deadline``.
-    Either is None if no node has one.
-    """
-
-    timeline: Timeline
-    earliest: np.ndarray | None = None
-    deadline: np.ndarray | None = None
-
-    def reversed(self) -> "Course":
-        """Time running backward, where a deadline is an earliest time and the reverse."""
-        earliest, deadline = (None if times is None else -times for times in (self.deadline, self.earliest))
-        return Course(timeline=self.timeline.reversed(), earliest=earliest, deadline=deadline)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
     """Masks line up with ``graph.ids``. Nodes that are not ``present`` were excluded or left out as inactive.
 
-    ``window`` is in ticks. ``contacts`` counts the distinct rows in it, self contacts too.
+    ``window`` is in ticks. ``contacts`` counts the distinct rows in it, self contacts too. ``outside``
+    counts the cases that are dated before and after it. Only cases dated in the steps ``dated_in`` are targets.
     """
 
     graph: TemporalGraph
@@ -62,6 +41,10 @@ class Problem:
     active: np.ndarray
     targets: np.ndarray
     candidates: np.ndarray
+    evidence: Evidence | None = None
+    known: np.ndarray | None = None
+    outside: tuple[int, int] = (0, 0)
+    dated_in: Window = ALWAYS
 
     @classmethod
     def of(cls, graph: TemporalGraph, analysis: Analysis, window: tuple[int, int] | None = None) -> "Problem":
@@ -73,35 +56,103 @@ class Problem:
         if analysis.exclude is not None:
             present &= ~selected(graph, analysis.exclude, named("exclude"))
 
-        rule = PathRule.of(graph, analysis, clock)
-        key = (window, clock, analysis.where, rule, np.packbits(present).tobytes())
-        known = _latest.pop(graph, None)
-        if known is None or known[0] != key:
-            del known
-            known = key, _timeline(graph, analysis, clock, rule, window, present)
-        _latest[graph] = known
-        timeline, contacts, active = known[1]
+        findings = Findings.of(graph, analysis, clock)
+        evidence = None if findings is None else evidence_of(findings, graph.ids)
+        timeline, contacts, active = timeline_of(graph, analysis, clock, window, present)
+        if analysis.groups or graph.standing is not None:
+            members = memberships(graph, analysis.groups, present)
+            if len(members):
+                timeline = with_groups(
+                    timeline,
+                    members,
+                    period(graph, analysis, clock, window, evidence, timeline.rule.wait, members),
+                )
+                active = active | (np.bincount(members[:, 0], minlength=len(graph)) > 0)
 
+        everyone = present.copy()
         if analysis.active_only:
             present &= active
         targets = among(graph, analysis.targets, named("targets"), present)
         candidates = among(graph, analysis.candidates, named("candidates"), present)
+        if evidence is not None:
+            targets = _case_nodes(evidence, analysis, targets, everyone & ~present, graph.ids)
         starters = targets if analysis.sentinels else present
         course = Course(
             timeline=timeline,
             earliest=own_times(graph, clock, analysis.earliest, named("earliest"), starters, upper=False),
             deadline=own_times(graph, clock, analysis.deadline, named("deadline"), targets, upper=True),
+            exposure=None if evidence is None else evidence.exposure,
         )
-        masks = {"present": present, "active": active, "targets": targets, "candidates": candidates}
-        return cls(
+        problem = cls(
             graph=graph,
             analysis=analysis,
             clock=clock,
             window=window,
             course=course,
             contacts=contacts,
-            **masks,
+            present=present,
+            active=active,
+            targets=targets,
+            candidates=candidates,
+            evidence=evidence,
+            known=None if analysis.known is None else among(graph, analysis.known, named("known"), present),
         )
+        return problem._in_window()
+
+    def _in_window(self) -> "Problem":
+        """Leave out the cases that are dated outside the window, if that is asked for, or else count them."""
+        dated = self.evidence is not None or self.course.deadline is not None
+        if not dated or self.window == (-FOREVER, FOREVER):
+            if self.analysis.cases_in_window:
+                warn(
+                    f"{named('cases_in_window', True)} does nothing without a window and dated cases, and is ignored."
+                )
+            return self
+        first, last = (
+            end if abs(end) == FOREVER else int(self.clock.steps(np.array([end]))[0]) for end in self.window
+        )
+        nodes, dates = self.case_dates()
+        late, early = (dates > last) & (dates < FOREVER), dates < first
+        if not self.analysis.cases_in_window:
+            return replace(self, outside=(int(early.sum()), int(late.sum())))
+        kept = np.bincount(nodes[~late & ~early], minlength=len(self.graph)) > 0
+        return replace(self, targets=kept, dated_in=(first, last))
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        """What must be explained: each target with each strain that it had."""
+        evidence, (first, last) = self.evidence, self.dated_in
+        found = (
+            []
+            if evidence is None
+            else [
+                case
+                for case in evidence.cases
+                if self.targets[case.node]
+                and (first <= (date := evidence.date(case)) <= last or date == FOREVER)
+            ]
+        )
+        others = self.targets.copy()
+        others[[case.node for case in found]] = False
+        return sorted([*found, *map(Case, np.flatnonzero(others).tolist())], key=lambda case: case.node)
+
+    def case_dates(self) -> tuple[np.ndarray, np.ndarray]:
+        """The node of each of the ``cases``, and its first positive, onset or deadline, else ``FOREVER``."""
+        nodes = np.flatnonzero(self.targets)
+        dates = np.full(len(nodes), FOREVER)
+        if self.evidence is not None:
+            nodes = np.array([case.node for case in self.cases], np.int64)
+            dates = np.array([self.evidence.date(case) for case in self.cases], np.int64)
+        deadline = self.course.deadline
+        return nodes, dates if deadline is None else np.where(dates == FOREVER, deadline[nodes], dates)
+
+    def using(self, use: Use) -> "Problem":
+        """The same targets under only some kinds of evidence."""
+        assert self.evidence is not None
+        with muted():
+            evidence = evidence_of(self.evidence.findings, self.graph.ids, use)
+        course = replace(self.course, exposure=evidence.exposure)
+        return replace(self, evidence=evidence, course=course, known=self.known if Use.KNOWN in use else None)
 
     @property
     def timeline(self) -> Timeline:
@@ -148,49 +199,24 @@ def in_timezone(graph: TemporalGraph, timezone: str | None) -> TemporalGraph:
     return replace(moved, start=reread(graph.start), end=None if graph.end is None else reread(graph.end))
 
 
-def latest_tick(graph: TemporalGraph) -> int:
-    """The data's latest time."""
-    if not len(graph.start):
-        return 0
-    latest = int(graph.start.max())
-    return latest if graph.end is None else int(graph.end.max(where=graph.end != FOREVER, initial=latest))
-
-
-def _timeline(
-    graph: TemporalGraph,
-    analysis: Analysis,
-    clock: Clock,
-    rule: PathRule,
-    window: tuple[int, int],
-    present: np.ndarray,
-) -> tuple[Timeline, int, np.ndarray]:
-    source, target, start, end = graph.source, graph.target, graph.start, graph.end
-    first, last = window
-    if end is not None:
-        end = np.minimum(end, latest_tick(graph) if last == FOREVER else last)
-    filters = [matching_contacts(graph, condition) for condition in analysis.conditions]
-    if window != (-FOREVER, FOREVER):
-        filters += [start <= last, (start if end is None else end) >= first]
-    if not present.all():
-        filters += [present[source]] + ([present[target]] if graph.places is None else [])
-    if filters:
-        keep = np.logical_and.reduce(filters)
-        source, target, start = source[keep], target[keep], np.maximum(start[keep], first)
-        end = None if end is None else end[keep]
-    memory.require(
-        _BYTES_PER_CONTACT * len(start) + _BYTES_PER_NODE * len(graph),
-        f"Analysing {counted(len(start), 'contact')}",
-        f"Narrow the window with {named('since')} and {named('until')}, or use a larger machine.",
-    )
-    steps = clock.steps(start)
-    if clock.resolution > 1 and not analysis.nonstrict and _distinct(steps) < _distinct(start):
+def _case_nodes(
+    evidence: Evidence, analysis: Analysis, chosen: np.ndarray, inactive: np.ndarray, ids: list[NodeId]
+) -> np.ndarray:
+    """Those of the ``chosen`` nodes that are targets: the cases, where the evidence says who they are."""
+    found = evidence.findings
+    if not found.makes_cases and (analysis.node_strain is None or analysis.targets is not None):
+        return chosen
+    cases = (found.typed != UNTYPED) | (found.onset_last < FOREVER)
+    cases[found.node[found.positive]] = True
+    if sequenced := [ids[node] for node in np.flatnonzero((found.cluster != UNTYPED) & ~cases)]:
         warn(
-            f"{named('resolution', analysis.resolution)} puts different times together. A strict chain cannot use two "
-            f"contacts at one time, so the minimum can rise. {named('nonstrict', True)} lets it use them."
+            f"{counted(len(sequenced), 'node is', 'nodes are')} in the distances, but no case: {some(sequenced)}."
         )
-    end = None if end is None else clock.steps(end)
-    return timelines.build(len(graph), source, target, steps, end, places=len(graph.places or ()), rule=rule)
-
-
-def _distinct(values: np.ndarray) -> int:
-    return int(timelines.changes(np.sort(values)).sum())
+    if analysis.targets is None and (gone := [ids[node] for node in np.flatnonzero(cases & inactive)]):
+        warn(
+            f"{named('active_only', True)} leaves out {counted(len(gone), 'case')} with no contact: {some(gone)}."
+        )
+    if not (cases & chosen).any():
+        among_whom = "" if analysis.targets is None else f" among {named('targets')}"
+        warn(f"There is no case{among_whom}: nobody has a positive test, an onset or a strain.")
+    return cases & chosen

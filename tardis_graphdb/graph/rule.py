@@ -15,12 +15,14 @@ from .clock import Clock
 class PathRule:
     """A node exposed at step ``a`` passes on at ``t`` if ``a + wait <= t <= a + span``.
 
-    Plain strict paths have ``wait`` 1, nonstrict ones 0, and both have ``span`` ``FOREVER``.
+    Plain strict paths have ``wait`` 1, nonstrict ones 0, and both have ``span`` ``FOREVER``. A visitor who
+    passes on at ``t`` exposes the others in that place until ``t + linger``.
     """
 
     directed: bool = False
     wait: int = 1
     span: int = FOREVER
+    linger: int = 0
 
     @classmethod
     def of(cls, graph: GraphArrays, analysis: Analysis, clock: Clock) -> Self:
@@ -33,12 +35,18 @@ class PathRule:
             warn(f"{named('visits', False)} is ignored: the graph was built or read as visits.")
         if directed and graph.places is not None:
             raise InputError("Visits cannot be directed: sharing a place works both ways. Leave one out.")
+        if analysis.linger is not None and graph.places is None:
+            raise InputError(
+                f"{named('linger')} is about places, and these are contacts. Read stays with {named('visits', True)}, "
+                "or leave it out."
+            )
         latency = 0 if analysis.latency is None else clock.duration(analysis.latency, "latency")
         period = None if analysis.infectious is None else clock.duration(analysis.infectious, "infectious")
         return cls(
             directed=directed,
             wait=max(latency, not analysis.nonstrict),
             span=FOREVER if period is None else latency + period,
+            linger=0 if analysis.linger is None else clock.duration(analysis.linger, "linger"),
         )
 
 

@@ -11,11 +11,12 @@ from .sorting import distinct_points
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Timeline:
-    """Contacts among the nodes ``0..n-1``, sorted by ``(start, source, target)``. Times are whole steps.
+    """Contacts among the nodes ``0..n-1``, sorted by ``start``, then by their ends. Times are whole steps.
 
     There are no repeats and no self contacts, and ``source < target`` unless directed. ``end`` is None
-    if no contact lasts; otherwise the intervals of one pair are disjoint. With ``places``, each row is a
-    visit of ``source`` to the place ``target``, numbered from ``n``, that overlaps somebody else's.
+    if no contact lasts; otherwise the intervals of one pair are disjoint. A row whose ``target`` is ``n`` or
+    more is a visit of ``source`` to one of the ``places``, and is kept only if another visit could meet it. The
+    last ``groups`` places are those of standing contacts, whose rows come first. Visits work both ways.
 
     With ``backward``, kernels read the same arrays last row first, with ends swapped and times negated.
     """
@@ -26,6 +27,7 @@ class Timeline:
     start: np.ndarray
     end: np.ndarray | None = None
     places: int = 0
+    groups: int = 0
     rule: PathRule = STRICT
     backward: bool = False
     cache: dict[object, Any] = field(default_factory=dict, repr=False)
@@ -71,9 +73,13 @@ def build(
     pair = source.astype(np.int64) << 32 | target
     pair, start, end, distinct = _disjoint_intervals(pair, start, start if end is None else end)
     source, target = (pair >> 32).astype(np.int32), pair.astype(np.int32)
-    useful = _shared(target, start, end) if places else source != target
+    useful = _shared(target, start, end + rule.linger) if places else source != target
     active = np.zeros(n, bool)
-    active[source[useful] if places else np.append(source, target)] = True
+    if rule.linger:  # what lingers of one visit may meet only the same visitor's next
+        pair, first, last, _ = _disjoint_intervals(pair, start, end + rule.linger)
+        active[pair[_shared(pair.astype(np.int32), first, last)] >> 32] = True
+    else:
+        active[source[useful] if places else np.append(source, target)] = True
     source, target, start, end = (column[useful] for column in (source, target, start, end))
     return (
         Timeline(n=n, source=source, target=target, start=start, end=end, places=places, rule=rule),

@@ -1,22 +1,29 @@
 """One typed description of an analysis: what to read, the path rule, the question, and where to write."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Self
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import wraps
+from itertools import product
+from typing import Any, Self
 
-from ..errors import InputError, warn
-from .commands import COMMANDS, Command
+from ..errors import InputError, suggestion, warn
+from .commands import COMMANDS, Command, without
 from .conditions import Condition, Label, parse_selector
 from .database import ImportOptions, ModelOptions, WriteOptions
 from .evidence import EvidenceOptions, LaboratoryOptions
 from .files import FileOptions
 from .inference import InferenceOptions
 from .machines import MachineOptions
-from .option import TEXT, option
+from .option import AMOUNT, COUNT, DURATION, TEXT, TIME, YES_OR_NO, Option, option
 from .question import QuestionOptions, SubjectOptions
 from .rule import RuleOptions
 from .selection import CaseOptions, ContactOptions
 from .spelling import named
+from .variation import VariationOptions
+
+MOST_VARIANTS = 1_000
 
 _CLASHES = (
     ("since", "last", "both set the start of the window"),
@@ -26,8 +33,23 @@ _CLASHES = (
     ("at_most", "cost", "conflict: the first counts sources, whatever they cost"),
     ("at_most", "roles", "conflict: roles need a minimum set, and the first stops before it has one"),
     ("sentinels", "deadline", "conflict: sentinels take no deadline"),
+    ("sentinels", "known", "conflict: known introductions are sources"),
     ("visits", "directed", "conflict: sharing a place works both ways"),
 )
+
+
+def _of_every_variant(names: Callable[["Analysis"], set[str]]) -> Callable[["Analysis"], set[str]]:
+    """What is read once must serve every value that is tried."""
+
+    @wraps(names)
+    def joined(analysis: "Analysis") -> set[str]:
+        return (
+            {name for _, one in analysis.variants() for name in names(one)}
+            if analysis.over
+            else names(analysis)
+        )
+
+    return joined
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +58,7 @@ class Analysis(
     ImportOptions,
     WriteOptions,
     SubjectOptions,
+    VariationOptions,
     InferenceOptions,
     QuestionOptions,
     EvidenceOptions,
@@ -56,6 +79,8 @@ class Analysis(
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for varied in self.over:  # so that a command can be varied as it stands
+            object.__setattr__(self, varied.name, self._variable(varied.name).default)
         given = {name for name, value in self.given().items() if value is not False}
         for first, second, why in _CLASHES:
             if first in given and second in given:
@@ -76,9 +101,29 @@ class Analysis(
         """The question's row in the table of commands."""
         return COMMANDS[self.command]
 
+    def _variable(self, name: str) -> Option:
+        fixed = ("over", "time_limit", "visits", *LaboratoryOptions.options(), *MachineOptions.options())
+        names = without(COMMANDS["vary"].options, *fixed)
+        if name not in names:
+            why = ": the data is read once" if name in self.options() else ""
+            raise InputError(f"{named('over')} cannot vary {name!r}{why}.{suggestion(name, names)}")
+        if sum(varied.name == name for varied in self.over) > 1:
+            raise InputError(f"{named('over')} names {name!r} twice. List its values once, with commas.")
+        return self.options()[name]
+
+    def variants(self) -> list[tuple[dict[str, object], Self]]:
+        """For each combination of the values in ``over``, those values and the analysis with them."""
+        if not 0 < (count := math.prod(len(varied.values) for varied in self.over)) <= MOST_VARIANTS:
+            raise InputError(f"{named('over')} makes {count:,} combinations. Ask for 1 to {MOST_VARIANTS:,}.")
+        axes = [
+            [(one.name, _typed(self.options()[one.name], value)) for value in one.values] for one in self.over
+        ]
+        combinations: list[dict[str, Any]] = list(map(dict, product(*axes)))
+        return [(values, replace(self, over=(), **values)) for values in combinations]
+
     def warn_of_idle_options(self) -> None:
         """Name each given option that does nothing without another."""
-        given = self.given()
+        given = {*self.given(), *(varied.name for varied in self.over)}
         for name, declared in self.options().items():
             if name in given and declared.needs and not any(other in given for other in declared.needs):
                 others = " or ".join(map(named, declared.needs))
@@ -94,25 +139,29 @@ class Analysis(
         """What a contact must match to be kept."""
         return [Condition.parse(text) for text in self.where]
 
+    @_of_every_variant
     def node_properties_used(self) -> set[str]:
         """The node properties that a reader must supply."""
         properties = (self.deadline, self.earliest, self.cost, self.onset, self.node_strain, *self.groups)
         names = {name for name in properties if isinstance(name, str)}
         return names | {selector.name for selector in self._selectors() if isinstance(selector, Condition)}
 
+    @_of_every_variant
     def node_times_used(self) -> set[str]:
         """Those of the node properties that must hold times."""
         return {name for name in (self.deadline, self.earliest, self.onset) if isinstance(name, str)}
 
+    @_of_every_variant
     def contact_properties_used(self) -> set[str]:
         """The contacts' properties that a reader must supply."""
-        return {condition.name for condition in self.conditions}
+        return {condition.name for condition in self.conditions} | set(filter(None, [self.weight]))
 
     @property
     def node_strain(self) -> str | None:
         """The node property that holds strains, if there are no tests to hold them."""
         return None if self.strain is None or self.tests is not None else str(self.strain)
 
+    @_of_every_variant
     def node_labels_used(self) -> set[str]:
         """The node labels that a reader must supply."""
         return {selector.name for selector in self._selectors() if isinstance(selector, Label)}
@@ -120,3 +169,16 @@ class Analysis(
     def _selectors(self) -> list[object]:
         selectors = (self.targets, self.candidates, self.exclude, self.members, self.known)
         return [parse_selector(selector) for selector in selectors if selector is not None]
+
+
+def _typed(declared: Option, value: object) -> object:
+    """A varied value that came as text, as the number or the truth that it spells."""
+    if isinstance(value, str) and declared.kind.switch:
+        return YES_OR_NO.convert(value) if value.lower() in ("yes", "no", "true", "false") else value
+    if (
+        isinstance(value, str)
+        and declared.kind in (AMOUNT, COUNT, DURATION, TIME)
+        and re.fullmatch("0|-?[1-9][0-9]{0,17}", value)
+    ):
+        return int(value)
+    return value

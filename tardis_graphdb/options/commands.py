@@ -18,6 +18,7 @@ class Command:
 
     - ``options`` are those that it takes of any graph, and ``writes`` those of its write-back, if it has one.
     - Without ``timed`` it needs only who meets whom: no times, and no direction.
+    - With ``whole`` it needs every row, so no reader may leave any out beforehand.
     - A ``verdict`` exits with 1 if its result is false. A ``table`` can be saved with ``-o``.
     """
 
@@ -26,13 +27,14 @@ class Command:
     options: tuple[str, ...]
     writes: tuple[str, ...] = ()
     timed: bool = True
+    whole: bool = False
     verdict: bool = False
     table: bool = True
 
     @property
     def on_neo4j(self) -> tuple[str, ...]:
         """Every option that applies when the contacts come from Neo4j."""
-        return (*self.options, *ModelOptions.options(), "skip_bad_rows", *self.writes)
+        return (*self.options, *ModelOptions.options(), "skip_bad_rows", "time_format", *self.writes)
 
 
 def without(names: Iterable[str], *unwanted: str) -> tuple[str, ...]:
@@ -82,6 +84,13 @@ COMMANDS = {
         example="tardis windows contacts.csv --window 14d --step 7d --active-only",
         options=("window", "step", *without(SOLVING, "roles", "previous")),
     ),
+    "vary": Command(
+        help="Show how the minimum depends on a guess.\n\n"
+        "The data is read once, and all the values share one time limit. An empty value leaves the option out.",
+        example="tardis vary contacts.csv --tests tests.csv --over latency=1d,2d --over detectable=2d..7d,2d..14d",
+        options=("over", *without(SOLVING, "roles", "previous")),
+        whole=True,
+    ),
     "infer": Command(
         help="Estimate how likely each source, missed case and infector is.\n\n"
         "Its figures are probable under a model, never proven. The proven minimum stands beside them.",
@@ -93,6 +102,7 @@ COMMANDS = {
         help="Show what solve would read, keep and drop, without solving.",
         example="tardis check stays.csv --visits --nodes people.csv --targets result=positive --deadline tested",
         options=without(SOLVING, "previous"),
+        whole=True,
     ),
     "info": Command(
         help="Say what kind of temporal graph the contacts make.\n\n"

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .option import AMOUNT, COLUMN, COUNT, NODES, PER_NODE, SPAN, SWITCH, Group, Kind, option
+from .option import AMOUNT, COLUMN, COUNT, NODES, PER_NODE, SPAN, SWITCH, TEXT, Group, Kind, option
 from .values import Frame, Nodes, PerNode, Rows, Span
 
 
@@ -49,6 +49,10 @@ class LaboratoryOptions(Group):
     test_sample: str | int | None = option(
         COLUMN, "The tests' column or property with the names that {distances} uses.", needs=("tests",)
     )
+    test_time_format: str | None = option(TEXT, "The tests' own {time_format}.", needs=("tests",))
+    test_sheet: str | int | None = option(
+        COLUMN, "The sheet of {tests}.", metavar="SHEET", local=True, needs=("tests",)
+    )
     strain: str | int | None = option(
         COLUMN,
         "The tests' column or property of strains. Without tests, a node property that makes a typed case.",
@@ -72,4 +76,4 @@ class EvidenceOptions(Group):
         AMOUNT, "People within this distance share a strain.", metavar="N"
     )
     known: Nodes | None = option(NODES, "Known introductions, such as those positive on admission.")
-    cases_in_window: bool = option(SWITCH, "Cases dated after the window's end are not targets.")
+    cases_in_window: bool = option(SWITCH, "Cases dated before or after the window are not targets.")

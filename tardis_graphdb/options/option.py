@@ -145,6 +145,8 @@ class Option:
                 raise TypeError
             if self.kind is COUNT and operator.index(stored) < self.least:  # type: ignore[arg-type]
                 raise ValueError
+        except InputError:
+            raise
         except (TypeError, ValueError, OverflowError, KeyError, AttributeError):
             least = f" of at least {self.least}" if self.kind is COUNT else ""
             raise InputError(f"{named(name)} must be {self.kind.expected}{least}, not {value!r}.") from None

@@ -5,8 +5,11 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import InputError, collected
+from ..graph.arrays import with_nodes
 from ..graph.temporal import TemporalGraph
 from ..options.analysis import Analysis
+from ..options.evidence import stored_under
+from ..options.spelling import named
 
 
 def ask(graph: TemporalGraph, analysis: Analysis) -> Any:
@@ -14,8 +17,28 @@ def ask(graph: TemporalGraph, analysis: Analysis) -> Any:
     require_graph(graph)
     with collected() as said:
         analysis.warn_of_idle_options()
+        graph = with_laboratory(graph, analysis)
         result = import_module(f"{__package__}.{analysis.command}").answer(graph, analysis)
     return replace(result, warnings=list(dict.fromkeys([*graph.warnings, *said])))
+
+
+def with_laboratory(graph: TemporalGraph, analysis: Analysis) -> TemporalGraph:
+    """The graph with the tests and distances that the analysis names. A tested node needs no contact."""
+    for option, held in (("tests", graph.tests), ("distances", graph.distances)):
+        source = getattr(analysis, option)
+        if (label := stored_under(source)) is not None:
+            if held is None or held.label != label:
+                raise InputError(
+                    f"{named(option, source)} names something in Neo4j, which this graph was not read with. Give a "
+                    "table, or read the contacts from Neo4j with the same option."
+                )
+        elif source is not None:
+            from ..files import laboratory
+
+            read = laboratory.read_tests if option == "tests" else laboratory.read_distances
+            table: Any = read(source, analysis, graph)
+            graph = with_nodes(replace(graph, **{option: table}), table.tested if option == "tests" else ())
+    return graph
 
 
 def require_graph(graph: object) -> None:

@@ -83,6 +83,10 @@ def answer(graph: TemporalGraph, analysis: Analysis) -> Chain:
     spread = Spread.of(problem, np.array([source]), np.arange(len(ids)) == target)
     nodes, times = spread.chain(0) if len(spread.trace.nodes) else ([], [])
     if analysis.fewest_hops and len(times) > 1:
-        positions, steps = fewest_hops(problem.course, source, target)
+        walks = (
+            fewest_hops(problem.course, one, target)
+            for one in problem.course.carriers_at(np.array([source])).tolist()
+        )
+        positions, steps = min(filter(None, walks), key=lambda walk: (len(walk[1]), walk[1][-1]))
         nodes, times = problem.ids(np.array(positions)), problem.clock.values(np.array(steps))
     return Chain(source=ids[source], target=ids[target], nodes=nodes, times=times)

@@ -81,6 +81,11 @@ class Result(ABC):
         return f"<p>{lines}</p><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
+def columns_of(result: Result) -> Columns:
+    """A result's whole table, with ids and times in their own types."""
+    return result._columns()
+
+
 def preview_of(result: Result) -> Columns:
     """The table that a terminal shows under a result's summary."""
     return result._preview()

@@ -1,12 +1,12 @@
 """Who reaches each node first, by which way and when."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..graph.problem import Problem
 from ..options.values import NodeId, Time
-from ..reachability.search import Trace, trace
+from ..reachability.trace import Trace, trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +29,16 @@ class Spread:
         wanted: np.ndarray,
         *,
         backward: bool = False,
-        late: bool = False,
     ) -> "Spread":
-        """Follow the ``origins`` together. With ``late``, nodes reached after their deadline are kept too."""
-        course = replace(problem.course, deadline=None) if late else problem.course
-        return cls(problem, trace(course.reversed() if backward else course, origins, wanted), backward)
+        """Follow the nodes ``origins`` together, with every strain that they can have, to the ``wanted`` nodes."""
+        course = problem.course.reversed() if backward else problem.course
+        found = trace(course, course.carriers_at(origins), np.tile(wanted, course.strains))
+        return cls(problem, found.once_each() if course.strains > 1 else found, backward)
+
+    def strains(self) -> list[str | None]:
+        """The strain of each chain. None is one that nobody was typed with."""
+        names = [None] if self.problem.evidence is None else self.problem.evidence.strains.names
+        return [names[strain] for strain in self.trace.strain.tolist()]
 
     def ids(self) -> list[NodeId]:
         return self.problem.ids(self.trace.nodes)

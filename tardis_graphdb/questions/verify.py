@@ -12,8 +12,9 @@ from ..options.analysis import Analysis
 from ..options.keywords import asks
 from ..options.spelling import named
 from ..options.values import Json, NodeId, Nodes
-from ..reachability.sweep import reached
-from ..solvers.question import targets_needed
+from ..reachability.cases import relation_of
+from ..runtime.machines import workers_for
+from ..solvers.question import cases_of, targets_needed
 from .asking import ask
 from .result import Columns, Result, shown
 
@@ -21,6 +22,8 @@ from .result import Columns, Result, shown
 @asks("verify")
 def verify(graph: TemporalGraph, members: Nodes, *, options: Analysis) -> "Verdict":
     """Whether ``members`` together reach every target, and whom they miss. They need not be a minimum.
+
+    A member may bring every strain that it can have, and the ``known`` introductions are members too.
 
     Args:
         graph: The contacts.
@@ -96,14 +99,18 @@ def answer(graph: TemporalGraph, analysis: Analysis) -> Verdict:
             f"{named('members')} is missing. Give the sources to check, as in {named('members', 'a,b,c')}."
         )
     chosen = among(problem.graph, analysis.members, named("members"), problem.present)
-    if barred := problem.ids(np.flatnonzero(chosen & ~problem.candidates)):
+    known = np.zeros_like(chosen) if problem.known is None else problem.known
+    if barred := problem.ids(np.flatnonzero(chosen & ~problem.candidates & ~known)):
         raise InputError(
             f"{named('members')} has {some(barred)}, which {named('candidates')} does not. Change one of them."
         )
-    members = np.flatnonzero(chosen)
-    covered = reached(problem.course.reversed() if analysis.sentinels else problem.course, members)
-    count = int((covered & problem.targets).sum())
-    missed = problem.ids(np.flatnonzero(problem.targets & ~covered))
+    members, relation = np.flatnonzero(chosen | known), relation_of(problem)
+    with workers_for(analysis) as workers:
+        covered, cases = relation.reached(relation.sources_at(members), workers), cases_of(problem, relation)
+    count = int((covered & cases).sum())
     return Verdict(
-        valid=count >= targets_needed(problem), members=problem.ids(members), reached=count, missed=missed
+        valid=count >= targets_needed(analysis, int(cases.sum())),
+        members=problem.ids(members),
+        reached=count,
+        missed=problem.ids(relation.target_nodes(np.flatnonzero(cases & ~covered))),
     )

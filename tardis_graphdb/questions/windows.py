@@ -7,7 +7,8 @@ import numpy as np
 from ..errors import InputError, LimitError, UnreachableError, counted
 from ..graph.axis import FOREVER
 from ..graph.clock import Clock
-from ..graph.problem import Problem, in_timezone, latest_tick
+from ..graph.keeping import latest_tick
+from ..graph.problem import Problem, in_timezone
 from ..graph.temporal import TemporalGraph
 from ..graph.zones import DAY, to_instants, to_wall
 from ..options.analysis import Analysis
@@ -167,6 +168,6 @@ def _solve(shared: tuple[TemporalGraph, Analysis], item: tuple[tuple[int, int], 
         size=len(found.members),
         optimal=found.answer.optimal,
         lower_bound=found.lower_bound,
-        reached=int((found.covered & problem.targets).sum()),
-        members=problem.ids(found.members),
+        reached=found.reached,
+        members=problem.ids(found.nodes),
     )

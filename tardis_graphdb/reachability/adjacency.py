@@ -41,14 +41,17 @@ def _build(timeline: Timeline) -> Adjacency:
         if end is not None:
             order = np.argsort(end, kind="stable")
             source, target, start, end = source[order], target[order], end[order], start[order]
-    entries = len(start) * (1 if timeline.rule.directed else 2)
+    # A row also leads back if either of its ends is this vertex or a later one: visits always do.
+    two_way = timeline.n if timeline.rule.directed else 0
+    visits = int((timeline.target >= two_way).sum()) if timeline.places else 0
+    entries = len(start) + (visits if two_way else len(start))
     offsets = np.zeros(timeline.n + timeline.places + 2, np.int64)
     other = np.empty(entries, np.int32)
     starts = np.empty(entries, np.int64)
     ends, latest = (starts, starts) if end is None else np.empty((2, entries), np.int64)
     built = Adjacency(offsets[:-1], other, starts, ends, latest)
     rows = source, target, start, start if end is None else end
-    _fill(*rows, end is not None, not timeline.rule.directed, timeline.backward, offsets, *built[1:])
+    _fill(*rows, end is not None, two_way, timeline.backward, offsets, *built[1:])
     return built
 
 
@@ -59,7 +62,7 @@ def _fill(
     start: np.ndarray,
     end: np.ndarray,
     lasting: bool,
-    both_ways: bool,
+    two_way: int,
     backward: bool,
     offsets: np.ndarray,
     other: np.ndarray,
@@ -71,13 +74,13 @@ def _fill(
     m, sign = len(source), -1 if backward else 1
     for i in range(m):
         offsets[source[i] + 2] += 1
-        offsets[target[i] + 2] += both_ways
+        offsets[target[i] + 2] += max(source[i], target[i]) >= two_way
     for v in range(1, len(offsets)):
         offsets[v] += offsets[v - 1]
     for k in range(m):
         i = m - 1 - k if backward else k
         u, v = source[i], target[i]
-        for _ in range(1 + both_ways):
+        for _ in range(1 + (max(u, v) >= two_way)):
             at = offsets[u + 1]
             offsets[u + 1] = at + 1
             other[at], starts[at] = v, sign * start[i]

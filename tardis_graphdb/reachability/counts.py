@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..graph.axis import FOREVER
-from ..graph.problem import Course
+from ..graph.course import Course
 from ..options.spelling import named
 from ..runtime import memory
 from ..runtime.progress import task
@@ -11,7 +11,7 @@ from ..runtime.workers import Workers
 from .blocks import BITS, WORDS, Sweep, count_blocks
 from .components import components
 from .program import program, programmable
-from .search import batches
+from .search import batches, reach_sets
 from .sweep import reached, sweepable
 
 _FEW = 8  # up to this many searches cost less than making a program
@@ -46,6 +46,14 @@ def _by_searches(
     course, wanted, forward = shared
     limit = max(_WIDE, len(course.timeline) // 500) if sweepable(course) else FOREVER
     counts = np.zeros(len(wanted), np.int64)
+    if course.strains > 1:  # a node counts once, with however many strains it is reached
+        carriers = np.tile(wanted, course.strains)
+        for start in starts:
+            found = np.unique(
+                reach_sets(course, course.carriers_at(np.array([start])), carriers).items % len(wanted)
+            )
+            counts[found if forward else start] += 1 if forward else len(found)
+        return np.flatnonzero(counts), counts[counts > 0]
     for narrow, wide, sets in batches(course, starts, wanted, limit):
         if forward:
             counts += np.bincount(sets.items, minlength=len(wanted))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.axis import FOREVER
-from ..graph.problem import Course
+from ..graph.course import Course
 from ..graph.timeline import Timeline
 from ..runtime.compiled import kernel, part
 
@@ -27,7 +27,9 @@ def programmable(course: Course) -> bool:
     """Whether bits can stand for the course: what a node has, it keeps, and contacts do not last."""
     timeline = course.timeline
     return (
-        timeline.end is None and timeline.rule.span == FOREVER and course.earliest is course.deadline is None
+        timeline.end is None
+        and timeline.rule.span == FOREVER
+        and course.earliest is course.deadline is course.exposure is None
     )
 
 

@@ -1,13 +1,15 @@
-"""Sparse searches: their cost follows what they reach, not the size of the graph."""
+"""Sparse searches: their cost follows what they reach, not the size of the graph.
+
+They run on carriers: without strains, those are the nodes.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..graph.axis import FOREVER
-from ..graph.problem import Course
+from ..graph.course import Course, Exposure
 from ..options.spelling import named
 from ..runtime import memory
 from . import search_kernel as k
@@ -15,6 +17,7 @@ from .adjacency import adjacency
 from .sets import Sets
 
 _NONE = np.empty(0, np.int64)
+_ANY_TIME = Exposure(np.empty(0, np.int32), _NONE, _NONE, _NONE)
 _SLICE = 30_000_000  # work between two looks at Ctrl-C: about a tenth of a second
 
 
@@ -40,13 +43,20 @@ class _Scratch:
         self, course: Course, sources: np.ndarray, together: int, wanted: np.ndarray, limit: int, effort: int
     ) -> tuple[np.ndarray, int]:
         """The sizes of at least one search, and the work spent."""
-        timeline = course.timeline
-        limits = (_NONE if times is None else times for times in (course.earliest, course.deadline))
-        given = *adjacency(timeline), timeline.n, timeline.rule.wait, timeline.rule.span, *limits, wanted
+        timeline, rule, exposure = course.timeline, course.timeline.rule, course.exposure or _ANY_TIME
+        room = 2 * exposure.most_windows + 1
+        given = (
+            *adjacency(timeline),
+            *(timeline.n, timeline.n + timeline.places - timeline.groups),
+            *(rule.wait, rule.span, rule.linger, timeline.backward),
+            *(_NONE if times is None else times for times in (course.earliest, course.deadline)),
+            *(exposure.lists, exposure.offsets, exposure.low, exposure.high, room),
+            wanted,
+        )
         sources = np.ascontiguousarray(sources, np.int32)
         sizes = np.empty(len(sources) // together if together else 1, np.int64)
-        if together > len(self.spells):
-            self.make_room(4 * together)
+        if together * room > len(self.spells):
+            self.make_room(4 * together * room)
         while True:
             stamp, self.stamp = self.stamp, self.stamp + 2 * len(sizes)
             arrays = self.state, self.spells, self.heap, self.found, self.found_spell, sizes
@@ -89,57 +99,18 @@ def reach_sets(course: Course, sources: np.ndarray, wanted: np.ndarray) -> Sets:
     return Sets.joined([sets for _, _, sets in batches(course, sources, wanted)])
 
 
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """How sources that spread together first reach each node, in order of arrival, the sources first.
-
-    ``origin`` is the source that gets there first and ``via`` the node before, or -1 for a source. Following
-    ``via`` never leads in a cycle, and gives the node's chain if ``nested``. Times are those of the course.
-    """
-
-    nodes: np.ndarray
-    origin: np.ndarray
-    via: np.ndarray
-    arrival: np.ndarray
-    nested: bool
-    _span: int
-    _spells: np.ndarray
-    _first: np.ndarray
-
-    def chain(self, index: int) -> tuple[list[int], list[int]]:
-        """The nodes of the walk to ``nodes[index]``, from its source on, and the time of each hop."""
-        node, parent, time = self._spells[self._first[index]].tolist()
-        nodes, times = [node], []
-        while parent >= 0:
-            times.append(time)
-            node, parent, exposed = self._spells[parent].tolist()
-            nodes.append(node)
-            time = exposed if self._span == FOREVER else max(exposed, time - self._span)
-        return nodes[::-1], times[::-1]
-
-
-def trace(course: Course, sources: np.ndarray, wanted: np.ndarray) -> Trace:
-    """Follow all the sources at once, and keep the ``wanted`` nodes that they reach in time."""
+def spread_of(
+    course: Course, sources: np.ndarray, wanted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The ``wanted`` carriers that sources of one strain together reach in time, their first spells, and the spells."""
     with _scratch(course) as scratch:
         sizes, _ = scratch.run(course, sources, len(sources), wanted, FOREVER, FOREVER)
-        nodes, first = scratch.found[: sizes[0]].copy(), scratch.found_spell[: sizes[0]].copy()
-        spells = scratch.spells[: first.max(initial=-1) + 1].copy()
-    parents = spells[:, k.PARENT]
-    root = np.where(parents < 0, np.arange(len(spells)), parents)
-    while not np.array_equal(higher := root[root], root):
-        root = higher
-    via = np.where(parents[first] < 0, -1, spells[parents[first], k.NODE])
-    span = course.timeline.rule.span
-    nested = span == FOREVER and course.deadline is None and (course.earliest is None or len(sources) < 2)
-    return Trace(
-        nodes, spells[root[first], k.NODE], via, spells[first, k.EXPOSED], nested, span, spells, first
-    )
+        found, first = scratch.found[: sizes[0]].copy(), scratch.found_spell[: sizes[0]].copy()
+        return found, first, scratch.spells[: first.max(initial=-1) + 1].copy()
 
 
-def searched(course: Course, sources: np.ndarray) -> np.ndarray:
-    """The mask of nodes that the sources together reach in time."""
-    mask = np.zeros(course.timeline.n, bool)
+def searched(course: Course, sources: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The ``wanted`` carriers that sources of one strain together reach in time."""
     with _scratch(course) as scratch:
-        sizes, _ = scratch.run(course, sources, len(sources), ~mask, FOREVER, FOREVER)
-        mask[scratch.found[: sizes[0]]] = True
-    return mask
+        sizes, _ = scratch.run(course, sources, len(sources), wanted, FOREVER, FOREVER)
+        return scratch.found[: sizes[0]].copy()

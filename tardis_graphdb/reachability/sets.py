@@ -30,6 +30,12 @@ class Sets:
         return cls.sized(np.array([len(items) for items in lists], np.int64), flat)
 
     @classmethod
+    def of_pairs(cls, owners: np.ndarray, items: np.ndarray, count: int) -> "Sets":
+        """``count`` sorted sets, from the set and the item of each entry. Repeats count once."""
+        pairs = np.unique(owners.astype(np.int64) << 32 | items)
+        return cls.sized(np.bincount(pairs >> 32, minlength=count), pairs & 0xFFFFFFFF)
+
+    @classmethod
     def joined(cls, parts: Sequence["Sets"]) -> "Sets":
         if not parts:
             return cls.of([])
@@ -78,3 +84,10 @@ class Sets:
         return Sets(self.offsets, (np.cumsum(present, dtype=np.int32) - 1)[self.items]), np.flatnonzero(
             present
         )
+
+
+def mask_of(items: np.ndarray, size: int) -> np.ndarray:
+    """One set as a mask."""
+    mask = np.zeros(size, bool)
+    mask[items] = True
+    return mask

@@ -3,21 +3,24 @@
 import numpy as np
 
 from ..graph.axis import FOREVER
-from ..graph.problem import Course
+from ..graph.course import Course
 from ..runtime.compiled import kernel
 from .search import searched
 
 
 def sweepable(course: Course) -> bool:
-    """Whether one pass over the contacts will do: they do not last, and no chain forms within a step."""
-    return course.timeline.end is None and course.timeline.rule.wait > 0
+    """Whether one pass over the contacts will do: none lasts, none chains within a step, and nobody is tested."""
+    return course.timeline.end is None and course.timeline.rule.wait > 0 and course.exposure is None
 
 
 def reached(course: Course, sources: np.ndarray) -> np.ndarray:
-    """The mask of nodes that the sources together reach in time."""
+    """The mask of nodes that the sources together reach in time. A source is a node, with any strain it can have."""
     timeline = course.timeline
     if not sweepable(course):
-        return searched(course, sources)
+        mask, everyone = np.zeros(timeline.n, bool), np.ones(course.carriers, bool)
+        for carriers in course.by_strain(np.sort(course.carriers_at(sources))):
+            mask[searched(course, carriers, everyone) % timeline.n] = True
+        return mask
     leaves = np.full(timeline.n, FOREVER)
     leaves[sources] = -FOREVER if course.earliest is None else course.earliest[sources]
     arrival = np.full(timeline.n, FOREVER)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..graph.problem import Course
+from ..graph.course import Course
 from ..questions.solve import Solution
 from ..questions.workings import member_reach_sizes
 from ..reachability.counts import reached_by

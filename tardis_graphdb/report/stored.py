@@ -13,6 +13,7 @@ from ..options.analysis import Analysis
 from ..options.spelling import flag
 from ..questions.solve import Solution
 from ..questions.workings import Workings
+from ..reachability.relation import Relation
 from ..reachability.sweep import reached
 from ..version import __version__
 
@@ -86,7 +87,7 @@ def restored(record: Mapping[str, Any], problem: Problem, digest: str) -> tuple[
     solution = Solution(
         members=problem.ids(chosen),
         method=record["method"],
-        workings=Workings.of(problem, chosen, covered),
+        workings=Workings.of(problem, Relation(course), chosen, covered),
         **claims,
     )
     return solution, StoredRun(record, changes, certain)

@@ -32,7 +32,7 @@ def finding(subject: Subject) -> Finding:
         return Finding("There is nobody to reach.", "Nothing to prove", True, "The settings leave nobody in.")
     if analysis.budget is not None:
         return _budget(subject)
-    goal = subject.share(targets_needed(subject.problem))
+    goal = subject.share(targets_needed(subject.analysis, subject.solution.targets))
     if solution.cost is not None:
         return _cheapest(subject, goal)
     bound, size = int(solution.lower_bound or 0), solution.size

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reachability.components import connected
+from ..graph.linking import connected
 from ..reachability.sets import Sets
 from ..runtime.workers import ALONE, Workers
 from .heuristics import greedy, packing, without_spares

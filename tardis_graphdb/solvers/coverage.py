@@ -2,26 +2,29 @@
 
 import numpy as np
 
-from ..reachability.sets import Sets
+from ..reachability.sets import Sets, mask_of
 from .cover import Choice, column_components
 from .heuristics import greedy, without_spares
 from .reductions import reduce
 from .timer import Timer
 
 
-def maximum_coverage(rows: Sets, budget: int, timer: Timer, *, exact: bool) -> Choice:
-    """At most ``budget`` columns that meet the most rows. The bound is on the rows left uncovered."""
-    height = len(rows)
+def maximum_coverage(rows: Sets, weights: np.ndarray, budget: int, timer: Timer, *, exact: bool) -> Choice:
+    """At most ``budget`` columns that meet the most weight of rows. The bound is on the weight left uncovered."""
+    height, weights = int(weights.sum()), weights[rows.sizes > 0]
     rows, names = rows.take(rows.sizes > 0).renumbered()
-    sizes, leaders = np.bincount(rows.items), np.zeros(len(names), np.int64)
+    sizes, leaders = (
+        np.bincount(rows.items, weights[rows.owners]).astype(np.int64),
+        np.zeros(len(names), np.int64),
+    )
     np.maximum.at(leaders, column_components(rows, len(names)), sizes)
     if np.count_nonzero(leaders) >= budget:
         # A column smaller than that many components' best could give way to one of them that is unused.
         rows = rows.within(sizes >= np.sort(leaders)[-budget])
-    rows, weights, kept = _condensed(rows, np.ones(len(names), np.int64))
+    rows, weights, kept = _condensed(rows, weights, np.ones(len(names), np.int64))
     names, costs = names[kept], np.ones(len(kept), np.int64)
     chosen = greedy(rows, costs, weights, budget=budget)
-    met = rows.count(np.bincount(chosen, minlength=len(kept)) > 0) > 0
+    met = rows.count(mask_of(chosen, len(kept))) > 0
     # No choice beats any other by more than the best gains on top of it.
     most = min(
         int(
@@ -39,13 +42,15 @@ def maximum_coverage(rows: Sets, budget: int, timer: Timer, *, exact: bool) -> C
     return Choice(names[without_spares(rows, chosen, len(kept))], height - most)
 
 
-def partial_cover(rows: Sets, costs: np.ndarray | None, need: int, timer: Timer, *, exact: bool) -> Choice:
-    """The cheapest columns that meet ``need`` of the rows. That many must be possible."""
+def partial_cover(
+    rows: Sets, weights: np.ndarray, costs: np.ndarray | None, need: int, timer: Timer, *, exact: bool
+) -> Choice:
+    """The cheapest columns that meet rows of the weight ``need``. That much must be possible."""
     if need <= 0:
         return Choice(np.empty(0, np.int64), 0)
     rows, names = rows.renumbered()
     costs = np.ones(len(names), np.int64) if costs is None else costs[names]
-    rows, weights, kept = _condensed(rows, costs)
+    rows, weights, kept = _condensed(rows, weights, costs)
     names, costs = names[kept], costs[kept]
     chosen = greedy(rows, costs, weights, need=need)
     sizes = np.sort(np.bincount(rows.items, weights[rows.owners]))[::-1]
@@ -58,13 +63,15 @@ def partial_cover(rows: Sets, costs: np.ndarray | None, need: int, timer: Timer,
     return Choice(names[without_spares(rows, chosen, len(kept))], bound)
 
 
-def _condensed(rows: Sets, costs: np.ndarray) -> tuple[Sets, np.ndarray, np.ndarray]:
-    """Without dominated columns: the distinct rows, how often each stood, and the columns that are left."""
+def _condensed(rows: Sets, weights: np.ndarray, costs: np.ndarray) -> tuple[Sets, np.ndarray, np.ndarray]:
+    """Without dominated columns: the distinct rows, their summed weights, and the columns that are left."""
     rows, names = rows.renumbered()
     rows = rows.within(reduce(rows, costs[names], every_row=False).columns)
+    weights = weights[rows.sizes > 0]
     rows, kept = rows.take(rows.sizes > 0).renumbered()
     items = (np.sort(rows.owners.astype(np.int64) << 32 | rows.items) & 0xFFFFFFFF).astype(np.int32)
     content, offsets, first = items.tobytes(), (4 * rows.offsets).tolist(), dict[bytes, int]()
     twin = [first.setdefault(content[offsets[i] : offsets[i + 1]], i) for i in range(len(rows))]
-    distinct, weights = np.unique(np.array(twin, np.int64), return_counts=True)
+    distinct, which = np.unique(np.array(twin, np.int64), return_inverse=True)
+    weights = np.bincount(which, weights).astype(np.int64)
     return Sets(rows.offsets, items).take(distinct), weights, names[kept]

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..reachability.sets import Sets
+from ..reachability.sets import Sets, mask_of
 from .reductions import transposed
 
 
@@ -38,7 +38,7 @@ def greedy(
 
 def without_spares(rows: Sets, chosen: np.ndarray, width: int) -> np.ndarray:
     """Drop, last first, each chosen column that covers no row alone."""
-    kept = np.bincount(chosen, minlength=width) > 0
+    kept = mask_of(chosen, width)
     columns, covers = transposed(rows.within(kept), width), rows.count(kept)
     alone = np.bincount(columns.owners, covers[columns.items] == 1, width) > 0
     for column in chosen[~alone[chosen]][::-1].tolist():

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import TardisError
 from ..options.spelling import named
-from ..reachability.sets import Sets
+from ..reachability.sets import Sets, mask_of
 from .timer import Timer
 
 _GRACE = 1.0  # seconds that HiGHS may run over before it is left behind
@@ -22,7 +22,7 @@ def cheapest(
     _require(model, rows, np.ones(len(rows.items)), np.ones(len(rows)))
     if root_only:
         model.setOptionValue("mip_max_nodes", 1)
-    return _run(model, len(costs), _mask(start, len(costs)), timer)
+    return _run(model, len(costs), mask_of(start, len(costs)), timer)
 
 
 def partial(
@@ -52,7 +52,7 @@ def partial(
         model.changeObjectiveOffset(float(weights.sum()))
     else:
         _require(model, Sets.of([np.flatnonzero(gains)]), gains[gains > 0], np.array([need]))
-    picked = _mask(start, width)
+    picked = mask_of(start, width)
     return _run(model, width, np.concatenate([picked, shared.count(picked) > 0]), timer)
 
 
@@ -61,12 +61,8 @@ def most_disjoint(rows: Sets, width: int, start: np.ndarray, timer: Timer) -> tu
     model = _model(width, -np.ones(width))
     model.changeObjectiveOffset(float(width))
     _require(model, rows, -np.ones(len(rows.items)), -np.ones(len(rows)))
-    chosen, left_out = _run(model, width, _mask(start, width), timer)
+    chosen, left_out = _run(model, width, mask_of(start, width), timer)
     return chosen, width - left_out
-
-
-def _mask(columns: np.ndarray, width: int) -> np.ndarray:
-    return np.bincount(columns, minlength=width) > 0
 
 
 def _model(width: int, objective: np.ndarray) -> highspy.Highs:

@@ -9,9 +9,9 @@ from ..graph.arrays import position_of
 from ..graph.problem import Problem
 from ..options.spelling import named
 from ..reachability.components import components
-from ..reachability.sets import Sets
-from ..reachability.sweep import reached
+from ..reachability.sets import Sets, mask_of
 from ..runtime.workers import Workers
+from . import plausible
 from .cover import disjoint_rows
 from .optimum import Answer, Optimiser
 from .paper.shortcuts import shortcuts
@@ -22,7 +22,7 @@ from .timer import Timer
 
 @dataclass(frozen=True, eq=False)
 class Minimum:
-    """A checked answer. ``covered`` masks the nodes that it reaches, and ``settled`` those that needed no rows."""
+    """A checked answer. ``covered`` masks the targets that it reaches, and ``settled`` those that needed no rows."""
 
     optimiser: Optimiser
     answer: Answer
@@ -33,6 +33,17 @@ class Minimum:
     @property
     def members(self) -> np.ndarray:
         return self.answer.members
+
+    @property
+    def nodes(self) -> np.ndarray:
+        """The members' nodes, once each."""
+        return np.unique(self.optimiser.question.relation.source_nodes(self.members))
+
+    @property
+    def reached(self) -> int:
+        """How many cases the members reach."""
+        question = self.optimiser.question
+        return int((self.covered & question.targets).sum()) - len(question.relation.given_rows()[0])
 
     @property
     def lower_bound(self) -> float | None:
@@ -48,21 +59,32 @@ class Minimum:
         question, rows = self.optimiser.question, self.optimiser.rows
         if not question.everyone:
             return np.empty(0, np.int64)
-        sets, targets = rows.sets, rows.targets
+        searched = slice(len(question.relation.given_rows()[0]), None)
+        sets, targets = (
+            rows.sets.take(np.arange(len(rows.sets))[searched]) if searched.start else rows.sets,
+            rows.targets[searched],
+        )
         if (missing := self.settled & ~rows.known).any():
-            more = Rows(question.course, question.candidates)
+            more = Rows(question.relation, question.candidates)
             more.grow(missing, eagerly=True)
             sets, targets = Sets.joined([sets, more.sets]), np.concatenate([targets, more.targets])
         return np.sort(targets[disjoint_rows(sets)])
 
 
-def minimum(problem: Problem, timer: Timer, workers: Workers) -> Minimum:
-    analysis, question = problem.analysis, Question.of(problem)
+def minimum(problem: Problem, timer: Timer, workers: Workers, *, ties: bool = True) -> Minimum:
+    """Without ``ties``, any of the best sets will do."""
+    analysis, question = problem.analysis, Question.of(problem, workers)
     optimiser = Optimiser(question, timer, workers, exact=analysis.method != "greedy")
     answer, method, settled = _best(optimiser, analysis.method)
-    known = [at for node in analysis.previous or () if (at := position_of(problem.graph, node)) is not None]
-    answer = optimiser.closest(answer, np.unique(np.array(known, np.int64)))
-    covered = reached(question.course, answer.members)
+    if ties:
+        found = (position_of(problem.graph, node) for node in analysis.previous or ())
+        previous = np.unique(np.array([at for at in found if at is not None], np.int64))
+        answer = optimiser.closest(answer, question.relation.sources_at(previous))
+        if plausible.matters(problem) and len(answer.members):
+            answer = plausible.most_plausible(
+                problem, optimiser, answer, mask_of(previous, len(problem.graph))
+            )
+    covered = optimiser.reached(answer.members)
     if question.score(answer.members, covered) != answer.score or answer.score < answer.bound:
         raise TardisError(
             f"The {method} answer failed its check. Please report this, and try {named('method', 'exact')}."
@@ -78,11 +100,11 @@ def _best(optimiser: Optimiser, method: str) -> tuple[Answer, str, np.ndarray]:
         if method in ("tree", "treewidth"):
             raise InputError(
                 f"{named('method')} {method} answers the paper's own question only: everyone to be reached "
-                "from anyone, by contacts that do not last, with no disease timing, costs, budget or cover. "
+                "from anyone, by contacts that do not last, with no disease timing, tests, costs, budget or cover. "
                 f"Use {named('method', 'auto')}."
             )
         answer = optimiser.best()
-        return answer._replace(members=np.sort(answer.members)), fallback, np.zeros(timeline.n, bool)
+        return answer._replace(members=np.sort(answer.members)), fallback, np.zeros_like(question.targets)
 
     component = components(timeline)
     short = shortcuts(timeline.written_out(), component, method, optimiser.timer.stop)

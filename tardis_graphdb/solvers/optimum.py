@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reachability.search import trace
-from ..reachability.sweep import reached
 from ..runtime.workers import Workers
 from .cover import Choice, Effort, Proven, minimum_cover
 from .coverage import maximum_coverage, partial_cover
@@ -43,19 +41,22 @@ class Optimiser:
 
     def __init__(self, question: Question, timer: Timer, workers: Workers, *, exact: bool = True) -> None:
         self.question, self.timer, self.workers, self.exact = question, timer, workers, exact
-        self.rows = Rows(question.course, question.candidates, workers)
+        self.rows = Rows(question.relation, question.candidates, workers)
         self._proven: Proven = {}
+
+    def reached(self, members: np.ndarray) -> np.ndarray:
+        return self.question.relation.reached(members, self.workers)
 
     def best(self, question: Question | None = None, bound: int = 0) -> Answer:
         """A variation may change the costs or the goal, and have fewer candidates or targets."""
         question = question or self.question
         best, effort = Answer(np.empty(0, np.int64), math.inf, bound), Effort.GREEDY
-        missing = question.targets & (len(self.rows.targets) == 0)
+        missing = question.targets & ~self.rows.known & (not self.rows.searched)
         while True:
             if missing.any():
                 self.rows.grow(missing, eagerly=not question.everyone or effort > Effort.GREEDY)
             members, bound = self._choose(question, effort)
-            covered = reached(question.course, members)
+            covered = self.reached(members)
             score = question.score(members, covered)
             best = best.or_better(Answer(members, score, bound))
             decided = question.at_most is not None and not best.bound <= question.at_most < best.score
@@ -76,8 +77,8 @@ class Optimiser:
                 missing = question.targets & ~self.rows.known & wide
                 effort = Effort(effort + 1) if question.everyone else Effort.EXACT
         if score == math.inf and (best.score == math.inf or not (best.optimal or decided)):
-            members = _completed(question, members, covered)
-            patched = Answer(members, question.score(members, reached(question.course, members)), bound)
+            members = _completed(question, members, covered, self.workers)
+            patched = Answer(members, question.score(members, self.reached(members)), bound)
             best = best.or_better(patched)
         return best
 
@@ -88,18 +89,25 @@ class Optimiser:
             rows = rows.take(wanted)
         if question.candidates is not self.question.candidates:
             rows = rows.within(question.candidates)
+        weights = (
+            np.ones(len(rows), np.int64)
+            if question.weights is None
+            else question.weights[self.rows.targets[wanted]]
+        )
         if question.budget is not None:
-            return maximum_coverage(rows, question.budget, self.timer, exact=exact)
+            return maximum_coverage(rows, weights, question.budget, self.timer, exact=exact)
         if not question.everyone:
-            need = question.need - int(question.targets.sum()) + len(rows)
-            return partial_cover(rows, question.costs, need, self.timer, exact=exact)
-        settings = {
-            "effort": effort,
-            "at_most": question.at_most,
-            "workers": self.workers,
-            "proven": self._proven,
-        }
-        return minimum_cover(rows, question.costs, self.timer, **settings)  # type: ignore[arg-type]
+            need = question.need - question.weight(question.targets) + int(weights.sum())
+            return partial_cover(rows, weights, question.costs, need, self.timer, exact=exact)
+        return minimum_cover(
+            rows,
+            question.costs,
+            self.timer,
+            effort=effort,
+            at_most=question.at_most,
+            workers=self.workers,
+            proven=self._proven,
+        )
 
     def closest(self, answer: Answer, previous: np.ndarray) -> Answer:
         """Among answers that are as good, keep to the ``previous`` members: all of them, or the most."""
@@ -107,23 +115,29 @@ class Optimiser:
         previous = previous[question.candidates[previous]]
         if not len(previous):
             return answer
-        if (score := question.score(previous, reached(question.course, previous))) <= answer.score:
+        if (score := question.score(previous, self.reached(previous))) <= answer.score:
             return Answer(previous, score, answer.bound)
         if not answer.optimal or question.at_most is not None or not self.exact:
             return answer
         costs = np.ones(len(question.candidates), np.int64) if question.costs is None else question.costs
         costs = costs * (len(answer.members) + 1) + 1
         costs[previous] -= 1
-        need = question.need if question.budget is None else int(question.targets.sum() - answer.score)
+        need = (
+            question.need
+            if question.budget is None
+            else int(question.weight(question.targets) - answer.score)
+        )
         members = self.best(replace(question, costs=costs, need=need, budget=None)).members
-        same = question.score(members, reached(question.course, members)) == answer.score
+        same = question.score(members, self.reached(members)) == answer.score
         return answer._replace(members=members) if same else answer
 
 
-def _completed(question: Question, members: np.ndarray, covered: np.ndarray) -> np.ndarray:
+def _completed(question: Question, members: np.ndarray, covered: np.ndarray, workers: Workers) -> np.ndarray:
     """The members, and for targets that they miss a candidate that reaches each."""
-    origins = trace(question.course, np.flatnonzero(question.candidates), question.targets & ~covered).origin
+    _, origins = question.relation.origins(
+        np.flatnonzero(question.candidates), question.targets & ~covered, workers
+    )
     extra, gains = np.unique(origins, return_counts=True)
     order = np.argsort(-gains, kind="stable")
-    short = question.need - (question.targets & covered).sum()
+    short = question.need - question.weight(question.targets & covered)
     return np.union1d(members, extra[order[: np.searchsorted(np.cumsum(gains[order]), short) + 1]])

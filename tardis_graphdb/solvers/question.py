@@ -9,11 +9,15 @@ import numpy as np
 
 from ..errors import InputError, UnreachableError, counted, some, warn
 from ..graph.axis import FOREVER
-from ..graph.problem import Course, Problem
+from ..graph.course import Course
+from ..graph.problem import Problem
 from ..graph.selection import per_node
+from ..options.analysis import Analysis
 from ..options.spelling import named
 from ..options.values import as_number
-from ..reachability.sweep import reached
+from ..reachability.cases import CaseRelation, relation_of, typed_carriers
+from ..reachability.relation import Relation
+from ..runtime.workers import ALONE, Workers
 
 _COST_DIGITS = 9  # HiGHS computes in floating point, and is exact only on whole numbers of modest size
 
@@ -22,11 +26,12 @@ _COST_DIGITS = 9  # HiGHS computes in floating point, and is exact only on whole
 class Question:
     """Reach ``need`` targets at the least cost, or with a ``budget``, miss the fewest.
 
-    ``targets`` holds only those that some candidate reaches. ``costs`` are multiples of ``cost_unit``.
-    Sentinels are the sources of the course run backward.
+    Masks line up with the relation's numbers. ``targets`` holds only those that some candidate reaches. ``costs``
+    are multiples of ``cost_unit``. Targets count once each, unless ``weights`` makes the known introductions
+    outweigh all the cases, so that no budget or partial cover leaves them out.
     """
 
-    course: Course
+    relation: Relation
     targets: np.ndarray
     candidates: np.ndarray
     need: int
@@ -34,43 +39,61 @@ class Question:
     at_most: int | None = None
     costs: np.ndarray | None = None
     cost_unit: Fraction = Fraction(1)
+    weights: np.ndarray | None = None
 
     @classmethod
-    def of(cls, problem: Problem) -> "Question":
-        analysis, targets, candidates = problem.analysis, problem.targets, problem.candidates
-        course = problem.course.reversed() if analysis.sentinels else problem.course
-        total = int(targets.sum())
-        need = 0 if analysis.budget else targets_needed(problem)
-        if (targets & ~candidates).any():
-            lost = problem.ids(
-                np.flatnonzero(targets & ~(possible := reached(course, np.flatnonzero(candidates))))
+    def of(cls, problem: Problem, workers: Workers = ALONE) -> "Question":
+        analysis, relation, candidates = problem.analysis, relation_of(problem), problem.candidates
+        cases = cases_of(problem, relation)
+        known, total = relation.given_rows()[0], int(cases.sum())
+        need = 0 if analysis.budget else targets_needed(analysis, total)
+        if analysis.budget is not None and analysis.budget < len(known):
+            raise InputError(
+                f"{named('known')} makes {counted(len(known), 'introduction')}, which is more than "
+                f"{named('budget', analysis.budget)}. Raise the budget."
             )
+        if isinstance(relation, CaseRelation):
+            candidates = relation.candidates(candidates, typed_carriers(problem)[0], workers)
+        targets = cases.copy()
+        if (problem.targets & ~problem.candidates).any():
+            targets &= relation.reached(np.flatnonzero(candidates), workers)
+            lost = problem.ids(relation.target_nodes(np.flatnonzero(cases & ~targets)))
             how = "No candidate is reached by" if analysis.sentinels else "No candidate reaches"
             message = f"{how} {counted(len(lost), 'target')}: {some(lost, 10)}."
             if need > total - len(lost):
                 raise UnreachableError(
-                    f"{message} Add to {named('candidates')}, drop from {named('targets')}, or ask for less "
-                    f"with {named('cover')}."
+                    f"{message} Add to {named('candidates')}, drop from {named('targets')}, or ask for less with "
+                    f"{named('cover')}."
                 )
             if lost:
                 warn(message)
-            targets = targets & possible
+        targets[known] = True
+        weights = np.where(cases, 1, total + 1) if len(known) else None
         costs, unit = (None, Fraction(1)) if analysis.cost is None else _costs(problem)
-        limits = {"budget": analysis.budget, "at_most": analysis.at_most}
         return cls(
-            course=course,
+            relation=relation,
             targets=targets,
             candidates=candidates,
-            need=need,
-            costs=costs,
+            need=need + len(known) * (total + 1),
+            budget=analysis.budget,
+            at_most=analysis.at_most,
+            costs=None if costs is None else np.resize(costs, len(candidates)),
             cost_unit=unit,
-            **limits,
+            weights=weights,
         )
+
+    @property
+    def course(self) -> Course:
+        return self.relation.course
+
+    def weight(self, targets: np.ndarray) -> int:
+        """What a mask of targets counts for."""
+        return int(targets.sum() if self.weights is None else self.weights[targets].sum())
 
     @property
     def everyone(self) -> bool:
         """Whether every target must be reached."""
-        return self.need == self.targets.sum() and self.budget is None
+        return self.need == self.weight(self.targets) and self.budget is None
 
     @property
     def is_the_papers(self) -> bool:
@@ -78,6 +101,7 @@ class Question:
         course, timeline = self.course, self.course.timeline
         return (
             self.everyone
+            and not isinstance(self.relation, CaseRelation)
             and self.costs is None
             and course.earliest is course.deadline is timeline.end is None
             and timeline.rule.wait <= 1
@@ -95,14 +119,21 @@ class Question:
     def score(self, members: np.ndarray, covered: np.ndarray) -> float:
         """The score of members that reach the mask ``covered``, or infinity if they are no answer."""
         if self.budget is not None:
-            return int((self.targets & ~covered).sum()) if len(members) <= self.budget else math.inf
-        return self.cost(members) if (self.targets & covered).sum() >= self.need else math.inf
+            return self.weight(self.targets & ~covered) if len(members) <= self.budget else math.inf
+        return self.cost(members) if self.weight(self.targets & covered) >= self.need else math.inf
 
 
-def targets_needed(problem: Problem) -> int:
-    """How many targets must be reached: all, or what ``--cover`` says."""
-    total, text = int(problem.targets.sum()), str(problem.analysis.cover).strip()
-    if problem.analysis.cover is None:
+def cases_of(problem: Problem, relation: Relation) -> np.ndarray:
+    """The mask of the relation's targets that the problem counts."""
+    if isinstance(relation, CaseRelation):
+        return np.arange(relation.height) < len(relation.cases)
+    return problem.targets
+
+
+def targets_needed(analysis: Analysis, total: int) -> int:
+    """How many of the targets must be reached: all, or what ``cover`` says."""
+    text = str(analysis.cover).strip()
+    if analysis.cover is None:
         return total
     number = as_number(text.removesuffix("%"))
     if number is not None and text.endswith("%") and 0 < number <= 100:
@@ -110,7 +141,7 @@ def targets_needed(problem: Problem) -> int:
     if number is not None and not text.endswith("%") and number > 0 and number == int(number):
         if number == 1 < total and text != "1":
             warn(
-                f"{named('cover', problem.analysis.cover)} is read as one target. For all, say "
+                f"{named('cover', analysis.cover)} is read as one target. For all, say "
                 f"{named('cover', '100%')}."
             )
         if number > total:
@@ -124,10 +155,11 @@ def targets_needed(problem: Problem) -> int:
 def _costs(problem: Problem) -> tuple[np.ndarray, Fraction]:
     """Whole-number costs by node, and their unit."""
     assert problem.analysis.cost is not None
-    given = per_node(problem.graph, problem.analysis.cost, named("cost"), problem.candidates)
+    priced = problem.candidates if problem.known is None else problem.candidates | problem.known
+    given = per_node(problem.graph, problem.analysis.cost, named("cost"), priced)
     numbers = {text: as_number(text) for text in set(map(str, given.values()))}
     valid = {text: number for text, number in numbers.items() if number is not None and number >= 0}
-    candidates = np.flatnonzero(problem.candidates)
+    candidates = np.flatnonzero(priced)
     if bad := [problem.graph.ids[node] for node in candidates.tolist() if str(given.get(node)) not in valid]:
         raise InputError(
             f"{named('cost')} must be a number of zero or more for every candidate, and is not for {some(bad)}. "

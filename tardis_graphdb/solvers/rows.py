@@ -4,15 +4,14 @@ The targets that are hardest to reach have short rows, which are cheap to find a
 The rest nearly always get reached along the way, so the n × n matrix is never built.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from ..graph.axis import FOREVER
-from ..graph.problem import Course
 from ..options.spelling import named
-from ..reachability.adjacency import adjacency
-from ..reachability.components import components
-from ..reachability.search import batches
-from ..reachability.sets import Sets
+from ..reachability.relation import Batch, Relation
+from ..reachability.sets import Sets, mask_of
 from ..runtime import memory
 from ..runtime.workers import ALONE, Workers
 
@@ -26,62 +25,53 @@ _BYTES_AN_ENTRY = 48  # with the reductions' copies
 class Rows:
     """``sets[i]`` holds the candidates that reach ``targets[i]``; ``known`` is the mask of those targets."""
 
-    def __init__(self, course: Course, candidates: np.ndarray, workers: Workers = ALONE) -> None:
-        n = course.timeline.n
-        self.sets, self.targets, self.known = Sets.of([]), np.empty(0, np.int64), np.zeros(n, bool)
-        self._shared, self._workers = (course.reversed(), candidates), workers
-        self._lateness = _lateness(course.reversed())
-        self._longer_than = np.zeros(n, np.int64)
+    def __init__(self, relation: Relation, candidates: np.ndarray, workers: Workers = ALONE) -> None:
+        self.targets, self.sets = relation.given_rows()
+        self.known = mask_of(self.targets, relation.height)
+        self.searched = False
+        self._shared, self._workers = (relation, candidates), workers
+        self._longer_than = np.zeros(relation.height, np.int64)
         self._limit, self._effort = (
             _FIRST_LIMIT,
-            max(_LEAST_EFFORT, min(len(course.timeline), _MOST_EFFORT) // 2),
+            max(_LEAST_EFFORT, min(relation.check_cost, _MOST_EFFORT) // 2),
         )
+
+    @cached_property
+    def lateness(self) -> np.ndarray:
+        return self._shared[0].lateness()
 
     def grow(self, missing: np.ndarray, *, eagerly: bool = False) -> None:
         """Add the rows of at least one of the ``missing`` targets, the hardest first."""
         targets = np.flatnonzero(missing)
-        targets = targets[np.argsort(self._lateness[targets], kind="stable")]
+        targets = targets[np.argsort(self.lateness[targets], kind="stable")]
         added, effort = 0, self._effort * (16 if eagerly else 1)
         while not added:
             fresh = targets[self._longer_than[targets] < self._limit]
-            pieces = [
-                (fresh[i::_PIECES], self._limit, effort // _PIECES) for i in range(min(_PIECES, len(fresh)))
-            ]
-            workers = ALONE if len(fresh) * self._limit <= _FEW * _FIRST_LIMIT else self._workers
-            found = [batch for piece in workers.map(_search, self._shared, pieces) for batch in piece]
-            added, too_long = (sum(len(batch[i]) for batch in found) for i in (0, 1))
-            entries = len(self.sets.items) + sum(len(sets.items) for _, _, sets in found)
-            memory.require(
-                _BYTES_AN_ENTRY * entries,
-                "This cover",
-                f"Narrow the window, or give fewer {named('targets')}.",
-            )
-            for whole, long, _ in found:
-                self.known[whole], self._longer_than[long] = True, self._limit
-            self.sets = Sets.joined([self.sets, *(sets for _, _, sets in found)])
-            self.targets = np.concatenate([self.targets, *(whole for whole, _, _ in found)])
+            added, too_long = self._add(fresh, self._limit, effort)
             if too_long:
                 self._limit = min(self._limit * (2 if added else 4), FOREVER)
         self._effort = min(2 * self._effort, _MOST_EFFORT)
 
+    def add(self, targets: np.ndarray) -> None:
+        """Add the rows of some targets, however long."""
+        self._add(targets, FOREVER, FOREVER)
 
-def _search(
-    shared: tuple[Course, np.ndarray], piece: tuple[np.ndarray, int, int]
-) -> list[tuple[np.ndarray, np.ndarray, Sets]]:
-    (backward, candidates), (targets, limit, effort) = shared, piece
-    return list(batches(backward, targets, candidates, limit, effort))
+    def _add(self, targets: np.ndarray, limit: int, effort: int) -> tuple[int, int]:
+        """How many rows were added, and how many were found too long."""
+        pieces = [(targets[i::_PIECES], limit, effort // _PIECES) for i in range(min(_PIECES, len(targets)))]
+        workers = ALONE if len(targets) * limit <= _FEW * _FIRST_LIMIT else self._workers
+        found = [batch for piece in workers.map(_search, self._shared, pieces) for batch in piece]
+        entries = len(self.sets.items) + sum(len(sets.items) for _, _, sets in found)
+        way_out = f"Narrow the window, or give fewer {named('targets')}."
+        memory.require(_BYTES_AN_ENTRY * entries, "This cover", way_out)
+        for whole, long, _ in found:
+            self.known[whole], self._longer_than[long] = True, limit
+        self.sets = Sets.joined([self.sets, *(sets for _, _, sets in found)])
+        self.targets = np.concatenate([self.targets, *(whole for whole, _, _ in found)])
+        self.searched = True
+        return sum(len(whole) for whole, _, _ in found), sum(len(long) for _, long, _ in found)
 
 
-def _lateness(backward: Course) -> np.ndarray:
-    """How long into its component's life a node can still be reached. Early ones have few possible sources."""
-    links, n = adjacency(backward.timeline), backward.timeline.n
-    touched = np.flatnonzero(np.diff(links.offsets[: n + 1]))
-    last = -links.start[links.offsets[touched]]
-    if backward.earliest is not None:
-        last = np.minimum(last, -backward.earliest[touched])
-    component, first = components(backward.timeline)[touched], np.full(n, FOREVER)
-    np.minimum.at(first, component, last)
-    lateness = np.zeros(n, np.int64)
-    lateness[touched] = last - first[component] + 1
-    # Sixteen bits are fine enough for a guess, and numpy sorts them in linear time.
-    return (lateness >> max(int(lateness.max(initial=0)).bit_length() - 16, 0)).astype(np.uint16)
+def _search(shared: tuple[Relation, np.ndarray], piece: tuple[np.ndarray, int, int]) -> list[Batch]:
+    (relation, candidates), (targets, limit, effort) = shared, piece
+    return list(relation.rows(targets, candidates, limit, effort))

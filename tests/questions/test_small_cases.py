@@ -143,7 +143,7 @@ def test_a_crowded_ward_makes_no_pairs(timing):
     ]
     result = tg.solve(tg.TemporalGraph.from_contacts(stays, visits=True), **timing)
     assert (result.size, result.optimal, result.contacts) == (1, True, 5000)
-    assert len(result.workings.spread.trace._spells) < 100_000
+    assert len(result.workings.spread.trace.spells) < 100_000
 
 
 def test_times_too_wide_to_pack_with_their_nodes():

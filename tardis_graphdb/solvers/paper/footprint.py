@@ -1,5 +1,6 @@
 """The footprint of any timeline: who meets whom, whenever that is. Contacts may last, or be visits."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -20,13 +21,16 @@ def direct_contacts(timeline: Timeline, most: float = inf) -> tuple[Timeline, bo
     """
     if not timeline.places:
         return timeline, True
+    assert timeline.end is not None
     order = np.argsort(timeline.target, kind="stable")
+    direct, order = np.split(order, [np.count_nonzero(timeline.target < timeline.n)])
     visitor, start, place = (
         timeline.source[order],
         timeline.start[order],
         timeline.target[order].astype(np.int64) << 32,
     )
-    end = start if timeline.end is None else timeline.end[order]
+    lingers = timeline.target[order] < timeline.n + timeline.places - timeline.groups
+    end = timeline.end[order] + timeline.rule.linger * lingers
     starts, rows = structure.distinct(start), np.arange(len(order))
     over = np.searchsorted(
         place | np.searchsorted(starts, start), place | np.searchsorted(starts, end, "right")
@@ -42,8 +46,14 @@ def direct_contacts(timeline: Timeline, most: float = inf) -> tuple[Timeline, bo
         lingering = np.maximum.accumulate(np.where(leaves == np.maximum.accumulate(leaves), rows, 0))[:-1]
         overlaps = over[lingering] > rows[1:]
         first, second = lingering[overlaps], rows[1:][overlaps]
-    contacts = visitor[first], visitor[second], start[second], np.minimum(end[first], end[second])
-    return timelines.build(timeline.n, *contacts, rule=timeline.rule)[0], total <= most
+    during = start[second], np.minimum(end[first], end[second])
+    parts = [
+        tuple(column[direct] for column in (timeline.source, timeline.target, timeline.start, timeline.end)),
+        (visitor[first], visitor[second], *during),
+        *[(visitor[second], visitor[first], *during)] * timeline.rule.directed,
+    ]
+    contacts = map(np.concatenate, zip(*parts, strict=True))
+    return timelines.build(timeline.n, *contacts, rule=replace(timeline.rule, linger=0))[0], total <= most
 
 
 def edges(timeline: Timeline) -> np.ndarray:

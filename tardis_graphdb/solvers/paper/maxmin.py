@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...graph import timeline as timelines
-from ...reachability.components import connected
+from ...graph.linking import connected
 from ...reachability.sets import Sets
 from ...runtime.progress import task
 from ..cover import Effort, minimum_cover

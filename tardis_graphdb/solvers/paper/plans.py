@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...graph import timeline as timelines
-from ...graph.problem import Course
+from ...graph.course import Course
 from ...graph.rule import NONSTRICT
+from ...reachability.relation import Relation
 from ...runtime.workers import ALONE
 from ..optimum import Answer, Optimiser
 from ..question import Question
@@ -56,7 +57,7 @@ def smallest(meetings: Meetings, slots: Slots, timer: Timer, at_most: int | None
     course = Course(timeline=timelines.build(meetings.n, source, target, np.array(slots), rule=NONSTRICT)[0])
     everyone = np.ones(meetings.n, bool)
     question = Question(
-        course=course, targets=everyone, candidates=everyone, need=meetings.n, at_most=at_most
+        relation=Relation(course), targets=everyone, candidates=everyone, need=meetings.n, at_most=at_most
     )
     return Optimiser(question, timer, ALONE).best()
 

@@ -157,7 +157,7 @@ def test_colouring_needs_at_most_one_time_more_than_the_degree():
 
 def test_colouring_out_of_time_is_not_called_impossible():
     meetings = Meetings(10, list(nx.petersen_graph().edges), 3, True)
-    with pytest.raises(LimitError, match="--time-limit"):
+    with pytest.raises(LimitError, match="time_limit="):
         colouring.colour(meetings, list(range(10)), [], stop=0)
 
 
@@ -202,8 +202,8 @@ def test_graphs_without_edges_and_huge_lifetimes(variant):
         ((nx.DiGraph([(0, 1)]), 2), "directed"),
         (("pairs.csv", 2), "not str"),
         (([(1, 2), 3], 2), "Edge 2 is 3"),
-        (([(1, 2)], 0), "--lifetime must be"),
-        (([(1, 2)], None), "--lifetime is missing"),
+        (([(1, 2)], 0), "lifetime= must be"),
+        (([(1, 2)], None), "lifetime= is missing"),
         (([(1, 2)], 2, "glad"), "strict, nonstrict, happy"),
     ],
 )

@@ -1,0 +1,92 @@
+"""Which sources reach which targets: all that a solver knows of a problem. Here both are nodes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from ..graph.axis import FOREVER
+from ..graph.course import Course
+from ..runtime.workers import ALONE, Workers
+from .adjacency import adjacency
+from .components import components
+from .counts import reached_by
+from .search import batches
+from .sets import Sets
+from .sweep import reached
+from .trace import trace
+
+Batch: TypeAlias = tuple[np.ndarray, np.ndarray, Sets]
+"""Targets whose rows were found, targets whose rows are too long, and the rows of the first."""
+
+
+@dataclass(frozen=True, eq=False)
+class Relation:
+    """Sources and targets are numbered, and masks line up with those numbers. Sources come sorted."""
+
+    course: Course
+
+    @property
+    def height(self) -> int:
+        """How many targets there could be."""
+        return self.course.timeline.n
+
+    @property
+    def check_cost(self) -> int:
+        """About how many contacts :meth:`reached` reads."""
+        return len(self.course.timeline)
+
+    def source_nodes(self, sources: np.ndarray) -> np.ndarray:
+        return sources % max(self.course.timeline.n, 1)
+
+    def target_nodes(self, targets: np.ndarray) -> np.ndarray:
+        return targets
+
+    def sources_at(self, nodes: np.ndarray) -> np.ndarray:
+        """The sources that some sorted nodes could be."""
+        return nodes
+
+    def given_rows(self) -> tuple[np.ndarray, Sets]:
+        """The targets whose rows need no search, and those rows."""
+        return np.empty(0, np.int64), Sets.of([])
+
+    def reached(self, sources: np.ndarray, workers: Workers = ALONE) -> np.ndarray:
+        """The mask of targets that the sources together reach."""
+        return reached(self.course, sources)
+
+    def origins(
+        self, sources: np.ndarray, wanted: np.ndarray, workers: Workers = ALONE
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The ``wanted`` targets that the sources reach, and for each the source that is first."""
+        found = trace(self.course, sources, wanted)
+        return found.nodes, found.origin
+
+    def rows(
+        self, targets: np.ndarray, candidates: np.ndarray, limit: int = FOREVER, effort: int = FOREVER
+    ) -> Iterator[Batch]:
+        """The ``candidates`` that reach each target in turn. See :func:`.search.batches` for the limits."""
+        return batches(self.course.reversed(), targets, candidates, limit, effort)
+
+    def whole_rows(self, targets: np.ndarray, candidates: np.ndarray) -> Sets:
+        """The rows of some targets, in any order."""
+        return Sets.joined([sets for _, _, sets in self.rows(targets, candidates)])
+
+    def counts(self, wanted: np.ndarray, counted: np.ndarray, workers: Workers) -> np.ndarray:
+        """For each source in the mask ``counted``, how many of the ``wanted`` targets it reaches."""
+        return reached_by(self.course.reversed(), wanted, counted, workers)
+
+    def lateness(self) -> np.ndarray:
+        """How long into its component's life a target can still be reached. Early ones have few possible sources."""
+        backward = self.course.reversed()
+        links, n = adjacency(backward.timeline), backward.timeline.n
+        touched = np.flatnonzero(np.diff(links.offsets[: n + 1]))
+        last = -links.start[links.offsets[touched]]
+        if backward.earliest is not None:
+            last = np.minimum(last, -backward.earliest[touched])
+        component, first = components(backward.timeline)[touched], np.full(n, FOREVER)
+        np.minimum.at(first, component, last)
+        lateness = np.zeros(n, np.int64)
+        lateness[touched] = last - first[component] + 1
+        # Sixteen bits are fine enough for a guess, and numpy sorts them in linear time.
+        return (lateness >> max(int(lateness.max(initial=0)).bit_length() - 16, 0)).astype(np.uint16)

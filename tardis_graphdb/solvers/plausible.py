@@ -1,0 +1,177 @@
+"""Among equally good sets, name the likeliest people: no member is left that a more plausible one could replace.
+
+Swaps are judged on the rows known, which can only allow too many. So if the set that comes out passes its check,
+no swap is left; if not, the rows that it lacked are added and the swaps start over.
+"""
+
+import numpy as np
+
+from ..errors import warn
+from ..graph.axis import FOREVER
+from ..graph.problem import Problem
+from ..options.spelling import named
+from ..reachability.cases import typed_carriers
+from ..reachability.sets import Sets, mask_of
+from ..runtime.compiled import kernel, part
+from .optimum import Answer, Optimiser
+from .reductions import transposed
+
+
+def matters(problem: Problem) -> bool:
+    """Whether some nodes are more plausible than others. If not, ties compare ids."""
+    dated = problem.evidence is not None or problem.course.deadline is not None
+    return dated or bool((problem.present & ~problem.targets).any())
+
+
+def most_plausible(problem: Problem, optimiser: Optimiser, answer: Answer, previous: np.ndarray) -> Answer:
+    """``previous`` masks the nodes that were members before, which come before all others."""
+    question, rows = optimiser.question, optimiser.rows
+    ranked = _ranked(problem, np.flatnonzero(question.candidates), previous)
+    rank = np.zeros(len(question.candidates), np.int32)
+    rank[ranked] = np.arange(len(ranked))
+    costs = np.zeros(len(ranked), np.int64) if question.costs is None else question.costs[ranked]
+    total = question.weight(question.targets)
+    slack = total - question.need if question.budget is None else int(answer.score)
+    while not optimiser.timer.over:
+        wanted = question.targets[rows.targets]
+        sets = rows.sets if wanted.all() else rows.sets.take(wanted)
+        sets = Sets(sets.offsets, rank[sets.items])
+        weights = (
+            np.ones(len(sets), np.int64)
+            if question.weights is None
+            else question.weights[rows.targets[wanted]]
+        )
+        columns, members = transposed(sets, len(ranked)), np.sort(rank[answer.members])
+        covers, hits = np.zeros(len(sets), np.int64), np.zeros((2, len(ranked)), np.int64)
+        lists = sets.offsets, sets.items, columns.offsets, columns.items
+        _swap(*lists, weights, costs, slack, members, mask_of(members, len(ranked)), covers, *hits)
+        chosen = np.sort(ranked[members])
+        if np.array_equal(chosen, answer.members):
+            return answer
+        covered = optimiser.reached(chosen)
+        if (score := question.score(chosen, covered)) <= answer.score:
+            if score == answer.score or question.budget is None:
+                return answer._replace(members=chosen, score=score)
+            answer, slack = answer._replace(members=chosen, score=score), int(score)
+            continue
+        rows.add(_lacking(optimiser, answer.members, chosen, question.targets & ~covered & ~rows.known))
+    if answer.optimal:
+        warn(
+            "The time ran out before ties were settled, so members may not be the most plausible. Raise "
+            f"{named('time_limit')}."
+        )
+    return answer
+
+
+def _ranked(problem: Problem, sources: np.ndarray, previous: np.ndarray) -> np.ndarray:
+    """From most plausible: typed with that very strain, any other target, the rest; then by date and by id."""
+    n = len(problem.graph)
+    nodes, dates = (
+        sources % n,
+        np.full(n, FOREVER) if problem.course.deadline is None else problem.course.deadline.copy(),
+    )
+    if problem.evidence is not None:
+        dated = [
+            (case.node, date)
+            for case in problem.evidence.cases
+            if (date := problem.evidence.date(case)) < FOREVER
+        ]
+        for node, date in sorted(dated, key=lambda one: -one[1]):
+            dates[node] = date
+    typed, typed_dates = typed_carriers(problem)
+    at = np.flatnonzero(mask_of(typed, problem.course.carriers)[sources])
+    own = typed_dates[np.searchsorted(typed, sources[at])]
+    steps, order = np.unique(
+        np.concatenate([dates, np.where(own == FOREVER, dates[nodes[at]], own)]), return_inverse=True
+    )
+    key = ((np.where(problem.targets, 1, 2) + 3 * ~previous) * len(steps) + order[:n])[nodes]
+    key[at] = 3 * ~previous[nodes[at]] * len(steps) + order[n:]
+    return sources[np.argsort(key * n + nodes, kind="stable")]
+
+
+def _lacking(optimiser: Optimiser, before: np.ndarray, after: np.ndarray, missed: np.ndarray) -> np.ndarray:
+    """For each member that was swapped out, the hardest of the ``missed`` targets that it had reached."""
+    gone = np.setdiff1d(before, after)
+    targets, origins = optimiser.question.relation.origins(gone, missed, optimiser.workers)
+    order = np.lexsort((targets, optimiser.rows.lateness[targets]))
+    return targets[order][np.unique(origins[order], return_index=True)[1]]
+
+
+@part
+def _count(
+    offsets: np.ndarray, items: np.ndarray, row: int, weight: int, tally: np.ndarray, below: int
+) -> None:
+    for at in range(offsets[row], offsets[row + 1]):
+        if items[at] < below:
+            tally[items[at]] += weight
+
+
+@kernel
+def _swap(
+    offsets: np.ndarray,
+    items: np.ndarray,
+    column_offsets: np.ndarray,
+    column_rows: np.ndarray,
+    weights: np.ndarray,
+    costs: np.ndarray,
+    slack: int,
+    members: np.ndarray,
+    is_member: np.ndarray,
+    covers: np.ndarray,
+    hits: np.ndarray,
+    fresh: np.ndarray,
+) -> None:
+    """Replace ``members`` by lower columns that cost no more, while rows of at most the weight ``slack`` go uncovered.
+
+    ``covers`` counts each row's members, ``fresh`` weighs each column's uncovered rows, and ``hits`` is scratch.
+    """
+    width, uncovered = len(costs), 0
+    for member in members:
+        for at in range(column_offsets[member], column_offsets[member + 1]):
+            covers[column_rows[at]] += 1
+    for row in range(len(covers)):
+        if covers[row] == 0:
+            uncovered += weights[row]
+            _count(offsets, items, row, weights[row], fresh, width)
+    changed = True
+    while changed:
+        changed = False
+        for i in range(len(members)):
+            member, short, some_row = members[i], uncovered - slack, -1
+            first, stop = column_offsets[member], column_offsets[member + 1]
+            for at in range(first, stop):
+                if covers[column_rows[at]] == 1:
+                    some_row = column_rows[at]
+                    short += weights[some_row]
+                    _count(offsets, items, some_row, weights[some_row], hits, member)
+            best, strict = (
+                member,
+                slack == 0 and some_row >= 0,
+            )  # then a replacement is in every row of its own
+            for at in (
+                range(offsets[some_row], offsets[some_row + 1]) if strict else range(0, np.int64(member))
+            ):
+                other = items[at] if strict else at
+                if (
+                    other < best
+                    and not is_member[other]
+                    and costs[other] <= costs[member]
+                    and hits[other] + fresh[other] >= short
+                ):
+                    best = other
+                    if not strict:
+                        break
+            for at in range(first, stop):
+                if covers[column_rows[at]] == 1:
+                    _count(offsets, items, column_rows[at], -weights[column_rows[at]], hits, member)
+            if best == member:
+                continue
+            for column, step in ((np.int64(best), 1), (np.int64(member), -1)):
+                is_member[column] = step > 0
+                for at in range(column_offsets[column], column_offsets[column + 1]):
+                    row = column_rows[at]
+                    covers[row] += step
+                    if covers[row] == (step > 0):
+                        uncovered -= step * weights[row]
+                        _count(offsets, items, row, -step * weights[row], fresh, width)
+            members[i], changed = best, True
