@@ -1,0 +1,1 @@
+"""How likely: a model of who was infected when, with what and by whom, and a sampler of it."""

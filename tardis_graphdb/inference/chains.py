@@ -1,0 +1,158 @@
+"""Several chains, in rounds, until they agree. Each round has its own seed, so the machine plays no part."""
+
+import copy
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..runtime.progress import task
+from ..runtime.workers import Workers
+from .convergence import Agreement, agreement
+from .model import PROFILE_SPREAD, USUAL_SHAPE, Model, State, Tally
+from .people import Scratch, update_people
+from .rates import reseed, update_rates
+
+CHAINS = 4
+RAREST_VISIT = 8
+"""Somebody who is seldom infected is redrawn only once in so many sweeps."""
+_OFTEN_INFECTED = 0.2
+_WARM_UP, _FEWEST, _MOST = 128, 384, 4096
+_ROUND_WORK, _ALL_WORK = 2e8, 2e9
+"""In cells and links that one chain reads: a round of about a second, and when to stop waiting for agreement."""
+
+
+class Countdown(Protocol):
+    @property
+    def over(self) -> bool: ...
+
+
+class Round(NamedTuple):
+    """``sweeps`` of one chain, from sweep number ``first``. Person ``i`` is visited every ``period[i]`` sweeps."""
+
+    seed: tuple[int, int]
+    state: State | None
+    first: int
+    sweeps: int
+    period: np.ndarray
+    detailed: bool
+    timer: Countdown
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """By chain and sweep, ``trace`` has the introductions, the infections, ``found`` and each transmission rate.
+
+    ``tally`` is that of all chains. They are ``cut_short`` if time ran out.
+    """
+
+    trace: np.ndarray
+    tally: Tally
+    agreement: Agreement
+    cut_short: bool
+
+
+def start(model: Model, rng: np.random.Generator) -> State:
+    """Only the cases are infected, each at a time that fits their tests, and the rates are scattered."""
+    seen, priors, n = model.seen, model.priors, model.people
+    time, rows = np.full(n, model.steps, np.int32), seen.row[seen.case]
+    so_far = np.cumsum(seen.if_found[rows] + seen.if_unfound[rows], axis=1)
+    time[seen.case] = (so_far < so_far[:, -1:] * (1 - rng.random((len(rows), 1), np.float32))).sum(axis=1)
+    return State(
+        time=time,
+        strain=np.where(seen.strain < 0, rng.integers(priors.strains, size=n), seen.strain).astype(np.int32),
+        force=np.zeros(n),
+        own_force=np.zeros(n),
+        outside=priors.outside * rng.lognormal(0, 0.5, 1),
+        found=rng.beta(4, 2, 1) if math.isnan(priors.found) else np.array([priors.found]),
+        transmission=priors.transmission * rng.lognormal(-0.5, 0.5, len(priors.transmission)),
+        shares=np.full(priors.strains, 1 / priors.strains),
+        shape=USUAL_SHAPE * rng.lognormal(0, PROFILE_SPREAD / 2, 2),
+        heights=np.ones(len(priors.phases) - 1),
+        profile=np.zeros(model.steps + 1),
+    )
+
+
+def advance(model: Model, todo: Round) -> tuple[State, np.ndarray, Tally]:
+    """Run one round, or as much of it as there is time for. Its first sweep visits everybody."""
+    rng = np.random.default_rng([*todo.seed, todo.first])
+    reseed(int(rng.integers(2**32)))
+    state = start(model, rng) if todo.state is None else copy.deepcopy(todo.state)
+    update_rates(model, state, learn=False)
+    work, tally, trace = Scratch.of(model), Tally.empty(model, detailed=todo.detailed), []
+    everybody = np.arange(model.people)
+    turns = [np.flatnonzero((everybody + turn) % todo.period == 0) for turn in range(RAREST_VISIT)]
+    for sweep in range(todo.sweeps):
+        update_people(model, state, turns[sweep % RAREST_VISIT] if sweep else everybody, work, tally)
+        trace.append((*update_rates(model, state), state.found[0], *state.transmission))
+        if todo.timer.over:
+            break
+    return state, np.array(trace), tally
+
+
+class _Chains:
+    """The chains' states, and what they have drawn since :meth:`forget`."""
+
+    def __init__(self, model: Model, seed: int, timer: Countdown, workers: Workers) -> None:
+        self.model, self.seed, self.timer, self.workers = model, seed, timer, workers
+        self.states: list[State | None] = [None] * CHAINS
+        self.period, self.done = np.where(model.seen.case, 1, 2), 0
+        self.forget()
+
+    def forget(self) -> None:
+        self.traces: list[np.ndarray] = []
+        self.tally = Tally.empty(self.model)
+        self.by_chain = np.zeros((3, CHAINS, self.model.people))
+
+    def run(self, sweeps: int, *, detailed: bool) -> None:
+        rounds = [
+            Round((self.seed, chain), state, self.done, sweeps, self.period, detailed, self.timer)
+            for chain, state in enumerate(self.states)
+        ]
+        traces = []
+        for chain, (state, trace, tally) in enumerate(self.workers.map(advance, self.model, rounds)):
+            self.states[chain] = state
+            traces.append(trace)
+            self.by_chain[:, chain] += tally[:3]
+            for total, more in zip(self.tally, tally if detailed else tally[:3], strict=False):
+                total += more
+        self.traces.append(np.stack([trace[: min(map(len, traces))] for trace in traces]))
+        self.done += sweeps
+
+    def share_out_visits(self) -> None:
+        """Visit each person about as often as they have been infected so far."""
+        rarity = _OFTEN_INFECTED * self.tally.visits / np.maximum(self.tally.infected, 1e-9)
+        self.period = 2 ** np.log2(rarity.clip(1, RAREST_VISIT)).astype(np.int64)
+
+    def draws(self, *, cut_short: bool = False) -> Draws:
+        trace = np.concatenate(self.traces, axis=1)
+        return Draws(trace, self.tally, agreement(trace, self.by_chain[1:] / self.by_chain[0]), cut_short)
+
+
+def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: int = _FEWEST) -> Draws:
+    """Warm up, then draw at least ``fewest`` sweeps of each chain, and more while they are imprecise."""
+    work = model.people * model.steps * len(model.priors.phases) / 4 + len(model.network.outgoing.start) + 1
+    length = int(np.clip(2 ** int(math.log2(_ROUND_WORK / work + 1)), RAREST_VISIT, _WARM_UP))
+    most = max(fewest, min(_MOST, int(_ALL_WORK / work)))
+    chains = _Chains(model, seed, timer, workers)
+    with task("Warming up", _WARM_UP) as advanced:
+        while chains.done < _WARM_UP and not timer.over:
+            sweeps = min(length, max(chains.done, RAREST_VISIT))
+            chains.forget()
+            chains.run(sweeps, detailed=False)
+            chains.share_out_visits()
+            advanced(sweeps)
+    chains.forget()
+    began, wanted = chains.done, fewest
+    while True:
+        with task("Sampling" if wanted == fewest else "Sampling more", wanted - chains.done + began) as advanced:
+            while chains.done - began < wanted:
+                chains.run(length, detailed=True)
+                advanced(length)
+                if timer.over:
+                    return chains.draws(cut_short=True)
+        draws = chains.draws()
+        if draws.agreement.precise or wanted >= most:
+            return draws
+        wanted = min(most, 2 * wanted)
