@@ -34,7 +34,9 @@ def assumptions_of(setting: Setting, draws: Draws) -> list[str]:
     if analysis.weight is not None and graph.places is None:
         measure = f"for each unit of {analysis.weight}"
     else:
-        measure = ("for each contact" if graph.end is None else f"for each {unit} together") + default("weight")
+        measure = ("for each contact" if graph.end is None else f"for each {unit} together") + default(
+            "weight"
+        )
     rates = np.median(draws.trace[:, :, 3:], axis=(0, 1))
     each = [
         f"{rate:.2g} {measure if layer == 'contacts' else f'a {unit} for {layer}'}"
@@ -48,17 +50,24 @@ def assumptions_of(setting: Setting, draws: Draws) -> list[str]:
         )
     elif graph.tests is not None:
         lines.append(
-            f"A case was infected at any time up to its first positive, and negative tests are not used"
-            f"{default('detectable')}. Of the infected, {testing.sensitivity:.0%} test positive{default('sensitivity')}."
+            "A case was infected at any time up to its first positive, and negative tests are not "
+            f"used{default('detectable')}. Of the infected, {testing.sensitivity:.0%} test "
+            f"positive{default('sensitivity')}."
         )
     if analysis.onset is not None and setting.cases.evidence is not None:
-        lines.append(f"Symptoms begin {after(setting.cases.evidence.findings.incubation)}{default('incubation')}.")
+        lines.append(
+            f"Symptoms begin {after(setting.cases.evidence.findings.incubation)}{default('incubation')}."
+        )
     low, middle, high = np.quantile(draws.trace[:, :, 2], [0.05, 0.5, 0.95])
     learnt = f" (learnt without {named('found')}: {low:.0%} to {high:.0%})" * (analysis.found is None)
     when = f", {after(testing.delay)}{default('test_delay')}" * bool((setting.cases.dated < FOREVER).any())
     lines.append(f"Illness brings {middle:.0%} of infections to light{learnt}{when}.")
     if (expected := analysis.expected_introductions) is None:
-        lines.append(f"No number of introductions was expected{default('expected_introductions')}, which tends to count high.")
+        lines.append(
+            f"No number of introductions was expected{default('expected_introductions')}, which tends to count high."
+        )
     else:
-        lines.append(f"Before seeing the data, about {expected:g} introduction{'s were' if expected != 1 else ' was'} expected.")
+        lines.append(
+            f"Before seeing the data, about {expected:g} introduction{'s were' if expected != 1 else ' was'} expected."
+        )
     return lines

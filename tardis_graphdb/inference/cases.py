@@ -39,8 +39,10 @@ class Cases:
         graph, analysis, n = problem.graph, problem.analysis, len(problem.graph)
         with muted():
             findings = Findings.of(graph, analysis, clock)
-            evidence = findings and evidence_of(findings, graph.ids)
-            deadline = own_times(graph, clock, analysis.deadline, named("deadline"), problem.targets, upper=True)
+            evidence = None if findings is None else evidence_of(findings, graph.ids)
+            deadline = own_times(
+                graph, clock, analysis.deadline, named("deadline"), problem.targets, upper=True
+            )
         if not (analysis.targets is not None or analysis.node_strain or (findings and findings.makes_cases)):
             raise InputError(
                 f"An estimate needs to know who the cases are. Give {named('tests')}, {named('onset')}, or "
@@ -104,11 +106,17 @@ class Cases:
             self.low[node], self.high[node] = _narrowed(allowed, (-FOREVER, int(self.high[node])))
             if evidence.date(case) < FOREVER:
                 self.dated[node] = evidence.date(case)
-        _say(problem, late, f"The estimate drops {named('deadline')} for {{}} whose tests or onset put it later")
+        _say(
+            problem,
+            late,
+            f"The estimate drops {named('deadline')} for {{}} whose tests or onset put it later",
+        )
 
     def _keep_to_window(self, problem: Problem, clock: Clock) -> None:
         """Those dated after the window were not yet cases at its end."""
-        since, until = (end if abs(end) == FOREVER else clock.steps(np.array([end]))[0] for end in problem.window)
+        since, until = (
+            end if abs(end) == FOREVER else clock.steps(np.array([end]))[0] for end in problem.window
+        )
         self.set_aside[:] = self.is_case & (self.dated < since)
         gone = self.set_aside | ((self.dated > until) & (self.dated < FOREVER))
         self.is_case[gone], self.low[gone] = False, -FOREVER

@@ -146,7 +146,9 @@ def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: 
     chains.forget()
     began, wanted = chains.done, fewest
     while True:
-        with task("Sampling" if wanted == fewest else "Sampling more", wanted - chains.done + began) as advanced:
+        with task(
+            "Sampling" if wanted == fewest else "Sampling more", wanted - chains.done + began
+        ) as advanced:
             while chains.done - began < wanted:
                 chains.run(length, detailed=True)
                 advanced(length)

@@ -28,7 +28,9 @@ class Testing:
     def due(self, lag: np.ndarray) -> np.ndarray:
         """The chance that the test for an illness has come by a lag, at a time when it can be positive."""
         (first, last), (soonest, latest) = self.delay, self.detectable or (0, FOREVER)
-        return np.maximum(np.minimum(lag, min(last, latest)) - max(first, soonest) + 1, 0) / (last - first + 1)
+        return np.maximum(np.minimum(lag, min(last, latest)) - max(first, soonest) + 1, 0) / (
+            last - first + 1
+        )
 
 
 def negatives_of(cases: Cases, present: np.ndarray) -> np.ndarray:
@@ -36,7 +38,11 @@ def negatives_of(cases: Cases, present: np.ndarray) -> np.ndarray:
     if cases.evidence is None:
         return np.empty((0, 4), np.int64)
     found = cases.evidence.findings
-    counts = ~found.positive & (present & ~cases.set_aside)[found.node] & (found.last < cases.positive[0, found.node])
+    counts = (
+        ~found.positive
+        & (present & ~cases.set_aside)[found.node]
+        & (found.last < cases.positive[0, found.node])
+    )
     return np.unique(np.column_stack([found.node, found.first, found.last, found.strain])[counts], axis=0)
 
 
@@ -95,7 +101,9 @@ def _covered(negatives: np.ndarray, testing: Testing, period: Period) -> np.ndar
     return np.column_stack([node, start, stop, strain])[start < stop]
 
 
-def _denials(cases: Cases, covered: np.ndarray, miss: float, steps: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _denials(
+    cases: Cases, covered: np.ndarray, miss: float, steps: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """What speaks against single strains: a negative test for one, and a typing that leaves several open."""
     rows: list[tuple[int, int, int, int, float]] = []
     if cases.evidence is not None:

@@ -44,9 +44,22 @@ class Scratch(NamedTuple):
     @classmethod
     def of(cls, model: Model) -> "Scratch":
         table, n = (model.priors.strains, model.steps), model.people
-        by_step = [np.zeros(model.steps + 2) for _ in range(6)]
-        by_cell = [np.zeros(table), np.ones(table), np.zeros(table, np.int32), np.zeros(table, bool)]
-        return cls(*by_step, *by_cell, np.empty((math.prod(table), 2), np.int32), np.empty(n, np.int32), np.empty(n))
+        reach, log, hazard, level, anyhow, introduced = np.zeros((6, model.steps + 2))
+        return cls(
+            reach=reach,
+            log=log,
+            hazard=hazard,
+            level=level,
+            anyhow=anyhow,
+            introduced=introduced,
+            push=np.zeros(table),
+            gain=np.ones(table),
+            spill=np.zeros(table, np.int32),
+            touched=np.zeros(table, bool),
+            cells=np.empty((math.prod(table), 2), np.int32),
+            heirs=np.empty(n, np.int32),
+            heir_rates=np.empty(n),
+        )
 
 
 @part
@@ -92,7 +105,9 @@ def _shift_force(state: State, work: Scratch, heirs: int, person: int, sign: flo
 
 
 @part
-def _escapes(net: Network, seen: Observations, phases: np.ndarray, state: State, work: Scratch, i: int) -> int:
+def _escapes(
+    net: Network, seen: Observations, phases: np.ndarray, state: State, work: Scratch, i: int
+) -> int:
     """Start ``log`` with the chance that those who escaped ``i`` did so. List the heirs, and count them."""
     out, totals, reach, steps = net.outgoing, net.totals, work.reach, seen.if_found.shape[1]
     for t in range(steps + 2):
@@ -237,7 +252,14 @@ def _draw(seen: Observations, state: State, work: Scratch, i: int, never: float,
 
 @part
 def _count(
-    links: Links, seen: Observations, phases: np.ndarray, state: State, work: Scratch, i: int, scale: float, tally: Tally
+    links: Links,
+    seen: Observations,
+    phases: np.ndarray,
+    state: State,
+    work: Scratch,
+    i: int,
+    scale: float,
+    tally: Tally,
 ) -> None:
     """Add the conditional to the tally. ``scale`` turns weights into probabilities."""
     anyhow = introduced = 0.0
@@ -258,7 +280,9 @@ def _count(
         while start < stop and run < links.runs[pair + 1] and links.start[run] < stop:
             for t in range(max(start, links.start[run]), min(stop, links.stop[run])):
                 amount = _rate(links, run, state.transmission) * state.profile[t - time]
-                tally.infector[pair] += scale * work.log[t] * amount * work.gain[state.strain[links.other[pair]], t]
+                tally.infector[pair] += (
+                    scale * work.log[t] * amount * work.gain[state.strain[links.other[pair]], t]
+                )
             run += 1
 
 

@@ -119,7 +119,9 @@ def _log_posterior(model: Model, state: State, tree: Tree, introductions: int, a
     for which in range(2):
         total -= (math.log(state.shape[which] / USUAL_SHAPE) / PROFILE_SPREAD) ** 2 / 2
     for layer in range(len(state.transmission)):
-        total -= (math.log(state.transmission[layer] / priors.transmission[layer]) / TRANSMISSION_SPREAD) ** 2 / 2
+        total -= (
+            math.log(state.transmission[layer] / priors.transmission[layer]) / TRANSMISSION_SPREAD
+        ) ** 2 / 2
         for phase in range(len(state.heights)):
             rate = state.transmission[layer] * state.heights[phase]
             total += tree.passed[layer, phase] * math.log(rate) - tree.escaped[layer, phase] * rate
@@ -166,7 +168,10 @@ def _draw_found(seen: Observations, state: State, tree: Tree) -> None:
     yes = 0
     for at in range(len(tree.infected)):
         row, time = seen.row[tree.infected[at]], state.time[tree.infected[at]]
-        found, unfound = state.found[0] * seen.if_found[row, time], (1 - state.found[0]) * seen.if_unfound[row, time]
+        found, unfound = (
+            state.found[0] * seen.if_found[row, time],
+            (1 - state.found[0]) * seen.if_unfound[row, time],
+        )
         yes += np.random.random() * (found + unfound) < found
     state.found[0] = np.random.beta(2.0 + yes, 2.0 + len(tree.infected) - yes)
 
@@ -214,7 +219,11 @@ def _set_forces(links: Links, phases: np.ndarray, state: State, tree: Tree, ties
     for at in range(ties):
         i, j, run = tree.ties[at, 0], tree.ties[at, 1], tree.ties[at, 2]
         for layer in range(len(state.transmission)):
-            amount = links.weight[run, layer] * state.transmission[layer] * state.profile[state.time[i] - state.time[j]]
+            amount = (
+                links.weight[run, layer]
+                * state.transmission[layer]
+                * state.profile[state.time[i] - state.time[j]]
+            )
             state.force[i] += amount
             state.own_force[i] += amount * (state.strain[i] == state.strain[j])
 

@@ -50,7 +50,8 @@ class Setting:
         expected = analysis.expected_introductions
         phases = _phases(lags, period.steps)
         priors = Priors(
-            outside=(expected or float(cases.is_case.sum())) / max(1, int((period.steps - outside_from).sum())),
+            outside=(expected or float(cases.is_case.sum()))
+            / max(1, int((period.steps - outside_from).sum())),
             firmness=VAGUE_FIRMNESS if expected is None else FIRMNESS,
             transmission=_usual_rates(network.totals, int(phases[-1] - phases[0])),
             found=np.nan if analysis.found is None else analysis.found,
@@ -58,7 +59,15 @@ class Setting:
             phases=phases,
         )
         model = Model(network, observations_of(cases, testing, period, problem.present, outside_from), priors)
-        return cls(problem=problem, period=period, cases=cases, testing=testing, lags=lags, layers=layers, model=model)
+        return cls(
+            problem=problem,
+            period=period,
+            cases=cases,
+            testing=testing,
+            lags=lags,
+            layers=layers,
+            model=model,
+        )
 
 
 def _require_whole_steps(analysis: Analysis, clock: Clock) -> None:
@@ -76,7 +85,11 @@ def _require_whole_steps(analysis: Analysis, clock: Clock) -> None:
 
 def _lags(analysis: Analysis, clock: Clock) -> Window:
     latency = 0 if analysis.latency is None else clock.duration(analysis.latency, "latency")
-    last = FOREVER if analysis.infectious is None else latency + clock.duration(analysis.infectious, "infectious")
+    last = (
+        FOREVER
+        if analysis.infectious is None
+        else latency + clock.duration(analysis.infectious, "infectious")
+    )
     if last == 0:
         raise InputError(
             f"With {named('infectious', analysis.infectious)} and no latency nobody could pass anything on: in an "
@@ -115,7 +128,9 @@ def _testing(problem: Problem, cases: Cases, period: Period) -> Testing:
     analysis, findings = problem.analysis, cases.evidence and cases.evidence.findings
     tested = problem.graph.tests is not None
     detectable = findings.detectable if findings and tested else None
-    sensitivity = (USUAL_SENSITIVITY if analysis.sensitivity is None else analysis.sensitivity) if tested else 1.0
+    sensitivity = (
+        (USUAL_SENSITIVITY if analysis.sensitivity is None else analysis.sensitivity) if tested else 1.0
+    )
     if not sensitivity:
         raise InputError(f"{named('sensitivity')} must be above zero, or no test could be positive.")
     if analysis.negatives_needed > 1 and detectable:
@@ -143,7 +158,9 @@ def _outside_from(problem: Problem, cases: Cases, period: Period, lags: Window) 
     """An introduction is infectious no sooner than ``earliest``, or else as late as its tests allow."""
     first, earliest = np.zeros(len(problem.graph), np.int64), problem.analysis.earliest
     with muted():
-        leaves = own_times(problem.graph, period.clock, earliest, named("earliest"), problem.present, upper=False)
+        leaves = own_times(
+            problem.graph, period.clock, earliest, named("earliest"), problem.present, upper=False
+        )
     if leaves is not None:
         first = period.place(np.minimum(leaves - lags[0], cases.high))
     may = problem.candidates if problem.known is None else problem.candidates | problem.known
@@ -164,5 +181,7 @@ def _usual_rates(totals: Links, infectious: int) -> np.ndarray:
     for weight in totals.weight.T.astype(float):
         steps = (totals.stop - totals.start) * (weight > 0)
         people = len(np.unique(owner[weight > 0]))
-        rates.append(steps.sum() / (weight @ steps) / min(infectious, steps.sum() / people) if people else 1.0)
+        rates.append(
+            steps.sum() / (weight @ steps) / min(infectious, steps.sum() / people) if people else 1.0
+        )
     return np.array(rates)

@@ -141,7 +141,9 @@ class Inference(Result):
 
     def _columns(self) -> Columns:
         names = [name for name in Individual.__dataclass_fields__ if name != "infectors"]
-        columns: dict[str, list[Any]] = {name: [getattr(one, name) for one in self.individuals] for name in names}
+        columns: dict[str, list[Any]] = {
+            name: [getattr(one, name) for one in self.individuals] for name in names
+        }
         rank = {node: at for at, node in enumerate(self.swab, 1)}
         return columns | {"swab_rank": [rank.get(node) for node in columns["id"]]}
 
@@ -166,7 +168,9 @@ class Inference(Result):
         lines += [self._headline(), self._floor()]
         if likely:
             names = [f"{one.id} ({percent(one.introduction)})" for one in likely]
-            lines.append(f"Likeliest introductions: {shown(names, max(5, min(12, self.introductions.high)))}.")
+            lines.append(
+                f"Likeliest introductions: {shown(names, max(5, min(12, self.introductions.high)))}."
+            )
         lines.append(
             f"Probably {counted(missed.median, 'infection was', 'infections were')} missed "
             f"(90% interval {missed.low:,} to {missed.high:,})."
@@ -235,7 +239,7 @@ def answer(graph: TemporalGraph, analysis: Analysis) -> Inference:
 def _proven(problem: Problem, timer: Timer, workers: Workers) -> int | None:
     try:
         with Timer(_MINIMUM_SHARE * timer.left) as own, task("Proving the minimum"):
-            found = minimum(problem, own, workers)
+            found = minimum(problem, own, workers, ties=False)
     except (InputError, LimitError) as error:
         warn(f"There is no proven minimum. {error}")
         return None

@@ -34,7 +34,9 @@ def tiny_model(rng, n, steps, strains):
     start = rng.integers(steps, size=rows)
     stop = np.minimum(start + rng.integers(1, 4, rows), steps)
     receiver = (sender + rng.integers(1, n, rows)) % n
-    runs = Runs.of(sender, receiver, start, stop, rng.integers(1, 9, rows) / 4, rng.integers(layers, size=rows))
+    runs = Runs.of(
+        sender, receiver, start, stop, rng.integers(1, 9, rows) / 4, rng.integers(layers, size=rows)
+    )
     contact = np.zeros((n, n, steps, layers))
     for i, j, first, end, weight, layer in zip(*runs, strict=True):
         contact[i, j, first:end, layer] += weight

@@ -22,10 +22,14 @@ def test_each_conditional_is_exact(seed):
     reseed(seed)
     for _ in range(3):
         update_rates(model, state)
-        given = Parameters(state.outside, state.found, state.transmission[None], state.shares[None], state.shape[None])
+        given = Parameters(
+            state.outside, state.found, state.transmission[None], state.shares[None], state.shape[None]
+        )
         for i in range(model.people):
             now = list(zip(state.time, state.strain, strict=True))
-            days, sources, _ = posterior(model, contact, given, ([*now[:i], fate, *now[i + 1 :]] for fate in fates(model, i)))
+            days, sources, _ = posterior(
+                model, contact, given, ([*now[:i], fate, *now[i + 1 :]] for fate in fates(model, i))
+            )
             tally = Tally.empty(model)
             update_people(model, state, np.array([i]), work, tally)
             found_days, found_sources = tallied(model, tally)
