@@ -1,5 +1,6 @@
 """What a run of ``solve`` records about the run before it, and keeps for the run after it."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -35,13 +36,10 @@ def compared(explanation: Explanation, ids: list[Any], before: Record | None) ->
     if before is None:
         return record
     sources = listed_cases(before, "introductions" if "introductions" in before else "members")
-    missed = np.flatnonzero(~explanation.reached_by(_located(sources, ids))).tolist()
-    record |= lists(
-        "new_introductions", introductions, _new(introductions, range(len(introductions.nodes)), ids, sources)
-    )
-    record |= lists(
-        "unexplained", cases, _new(cases, missed, ids, listed_cases(before, "cases") if missed else [])
-    )
+    missed = ~explanation.reached_by(_located(sources, ids))
+    record |= lists("new_introductions", introductions, _new(introductions, ids, sources))
+    new_cases = _new(cases, ids, listed_cases(before, "cases")) if missed.any() else []
+    record |= lists("unexplained", cases, (row for row in new_cases if missed[row]))
     return record | {"previous_size": before["size"]}
 
 
@@ -53,14 +51,17 @@ def _located(cases: list[Case], ids: list[Any]) -> Cases:
     return Cases(nodes, [case.strain for case in found])
 
 
-def _new(cases: Cases, rows: Iterable[int], ids: list[Any], earlier: list[Case]) -> list[int]:
-    """The ``rows`` that were not there earlier. Being typed, or no longer, does not make a case new."""
-    strains: dict[str, set[str | None]] = {}
-    for case in earlier:
-        strains.setdefault(str(case.id), set()).add(case.strain)
+def _new(cases: Cases, ids: list[Any], earlier: list[Case]) -> list[int]:
+    """The rows that were not there earlier.
 
-    def known(row: int) -> bool:
-        had, strain = strains.get(str(ids[cases.nodes[row]])), cases.strains[row]
-        return had is not None and (strain is None or None in had or strain in had)
-
-    return [row for row in rows if not known(row)]
+    A strain's name changes when it is typed or its cluster is renumbered, so a node has only as many new rows
+    as it has more than before.
+    """
+    rows = list(zip((str(ids[node]) for node in cases.nodes.tolist()), cases.strains, strict=True))
+    gained = Counter(node for node, _ in rows) - Counter(str(case.id) for case in earlier)
+    known, new = {(str(case.id), case.strain) for case in earlier}, []
+    for row, (node, strain) in enumerate(rows):
+        if gained[node] and (node, strain) not in known:
+            gained[node] -= 1
+            new.append(row)
+    return new

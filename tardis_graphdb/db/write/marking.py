@@ -75,7 +75,7 @@ def _model(origin: object, analysis: Analysis, find_model: FindModel) -> Model:
 
 def _options(analysis: Analysis, model: Model, timezone: str) -> Record:
     """The options that repeat the run, including those that went to the pull."""
-    pulled = model.options() | {"where": tuple(dict.fromkeys(model.where + analysis.where))}
+    pulled: Record = model.options() | {"where": tuple(dict.fromkeys(model.where + analysis.where))}
     zone = analysis.timezone or (None if timezone == "UTC" else timezone)
     return replace(analysis, **pulled, timezone=zone, write=False).record()
 

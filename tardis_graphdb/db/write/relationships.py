@@ -47,7 +47,8 @@ def link_batches(
     tx: Tx, marks: Marks | None, held: Record, keys: np.ndarray, ids: list[Any]
 ) -> Iterator[Batch]:
     """Delete the result's relationships that are no longer wanted as they are, and create the missing ones."""
-    links, wanted = marks.links if marks else None, {}
+    links = marks.links if marks else None
+    wanted: dict[tuple[object, ...], list[object]] = {}
     if links is not None:
         ends = zip(links.sources.tolist(), links.targets.tolist(), links.values.tolist(), strict=True)
         known = keys.tolist()

@@ -28,7 +28,7 @@ import tardis_graphdb as tg
 from tardis_graphdb.db.load import importing as load
 from tardis_graphdb.db.write import batches
 from tests.db.write.test_faults import answers, pairs
-load._BATCH = batches.BATCH = 200
+load.BATCH = batches.BATCH = 200
 db = tg.connect(env_file=sys.argv[1])
 results = answers(db) if sys.argv[2] == "write" else None
 print(flush=True)
@@ -116,7 +116,7 @@ def test_killing_the_client_or_the_server_loses_nothing(private_server):
 
 
 def test_two_importers_and_two_writers_end_with_one_whole_answer(db, monkeypatch):
-    monkeypatch.setattr(load, "_BATCH", 500)
+    monkeypatch.setattr(load, "BATCH", 500)
     monkeypatch.setattr(batches, "BATCH", 500)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(db.load, [pairs(), pairs()]))
