@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import DatabaseError
+from ..errors import DatabaseError, InputError
 from .connection import Connection
 from .failures import Neo4jFailure
 from .pages import Tx, run
@@ -81,3 +81,18 @@ def import_records(tx: Tx, node_label: str, relationship: str | None = None) -> 
         type=relationship,
     )
     return [require_known_format(native(row[0]), f"The import under {node_label!r}") for row in found]
+
+
+def table_records(tx: Tx) -> list[Record]:
+    """Which laboratory tables were imported, under which node labels."""
+    found = run(tx, "MATCH (t:TardisTable) RETURN properties(t) ORDER BY t.node_label, t.table")
+    return [require_known_format(row[0], f"The import of {row[0].get('table')}") for row in found]
+
+
+def require_whole_table(tx: Tx, table: str) -> None:
+    """Refuse to read the ``tests`` or the ``distances`` while an import of them is under way or cut short."""
+    for record in table_records(tx):
+        if record["table"] == table and not record["complete"]:
+            raise InputError(
+                f"The import of the {table} in {record['file']!r} has not finished. Wait for it, or run it again."
+            )

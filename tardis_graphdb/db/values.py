@@ -14,7 +14,13 @@ _INTEGERS = range(-(2**63), 2**63)
 
 
 def storable(column: Iterable[Any], name: str) -> list[Any]:
-    """A column as values that Neo4j can hold, with None for a blank. Anything else is refused."""
+    """A column as values that Neo4j can hold, with None for a blank. Anything else is refused.
+
+    A list with blanks or mixed types becomes text, so that the lists of a person's rows still line up.
+
+    >>> storable([[date(2024, 3, 1), None], [1, 2], ""], "tested")
+    [['2024-03-01', ''], [1, 2], None]
+    """
     if isinstance(column, np.ndarray):
         precise = column.dtype.kind == "M" and column.dtype != "datetime64[D]"
         column = (column.astype("datetime64[us]") if precise else column).tolist()
@@ -36,12 +42,18 @@ def _storable(cell: Any, name: str) -> Any:
     if isinstance(cell, list | tuple):
         items = [_storable(item, name) for item in cell]
         kinds = set(map(type, items))
-        if len(kinds) <= 1 and not kinds & {list, type(None)}:
-            return items or None
+        if kinds <= {type(None)}:
+            return None
+        if list not in kinds:
+            return items if len(kinds) == 1 else list(map(_text, items))
     raise InputError(
         f"The property {name!r} holds {repr(cell)[:60]}, which Neo4j cannot store. It takes text, numbers, "
-        "times, and lists of one of these. Convert it, or leave it out."
+        "times, and lists of these. Convert it, or leave it out."
     )
+
+
+def _text(item: object) -> str:
+    return "" if item is None else item.isoformat() if isinstance(item, date | time) else str(item)
 
 
 def uniform(ids: list[Any]) -> list[Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...errors import DatabaseError, InputError, counted
+from ...errors import InputError, counted
 from ...graph.axis import FOREVER, TimeAxis
 from ...graph.temporal import TemporalGraph
 from ...options.spelling import named
@@ -16,7 +16,7 @@ from ..names import IMPORTED, quoted
 from ..pages import Tx, cells, locate, nullable, relationship_pages, run, value
 from ..records import Record
 from ..times import stored_type, to_numbers, zone_name
-from .nodes import NodePlan
+from .nodes import NodePlan, require_all
 
 
 @dataclass
@@ -98,8 +98,7 @@ class ContactPlan:
             f"CREATE (a)-[:{model.type} {{{', '.join(values)}}}]->(b) RETURN count(*)",
             **parameters,
         )
-        if created != len(rows):
-            raise DatabaseError("Nodes were deleted or given other ids during the import. Run it again.")
+        require_all(created, len(rows))
 
     def delete(self, tx: Tx, rows: pl.DataFrame) -> None:
         run(
@@ -108,7 +107,7 @@ class ContactPlan:
             f"WHERE type(r) = $type AND id(startNode(r)) = $of[i] AND r.{IMPORTED} DELETE r",
             keys=rows["key"].to_list(),
             of=rows["of"].to_list(),
-            type=self.model.relationship,
+            type=self.model.relationships[0],
         )
 
 

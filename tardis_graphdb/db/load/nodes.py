@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, counted, warn
+from ...errors import DatabaseError, InputError, counted, warn
 from ...options.values import tidy
 from ..names import IMPORTED, quoted
 from ..nodes import Nodes
 from ..pages import Tx, node_columns, run, value
+from ..records import WRITTEN_UNDER
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _LONGEST_ID = 2_000  # characters: more may not fit in an index
@@ -47,11 +48,11 @@ class NodePlan:
     ) -> "NodePlan":
         """With ``shared``, another import has the same nodes, so the properties that it may own stay."""
         existing = Nodes.read(tx, label, id_property)
-        tidy = [_tidy(node) for node in existing.ids]
+        tidied = [_tidy(node) for node in existing.ids]
         at = existing.find(ids, label)
-        if tidy != existing.ids:
+        if tidied != existing.ids:
             unmatched = np.flatnonzero(at < 0)
-            alike = Nodes(existing.keys, tidy).find([ids[i] for i in unmatched], label)
+            alike = Nodes(existing.keys, tidied).find([ids[i] for i in unmatched], label)
             at[unmatched] = np.where(np.isin(alike, at), -1, alike)
         kinds = {type(node) for node in existing.ids if node is not None}
         stored = [
@@ -95,6 +96,13 @@ class NodePlan:
                 f"and that the file gives another value, such as {conflicts[0]}."
             )
 
+    def let_go(self, tx: Tx, ids: set[str]) -> None:
+        """Count as leftovers those of some nodes that an import made, and gave nothing but an id."""
+        keys = self.existing.keys[[str(node) in ids for node in self.existing.ids]]
+        keys, columns = node_columns(tx, keys, [f"n.{quoted(self.id_property)}", f"n.{IMPORTED}"])
+        rows = zip(keys.tolist(), *columns, strict=True)
+        self.leftovers += [[key, node, {}] for key, node, own in rows if own == [self.id_property]]
+
     @property
     def missing(self) -> np.ndarray:
         """The positions of the nodes to create."""
@@ -123,8 +131,9 @@ class NodePlan:
         deleted = value(
             tx,
             f"{self._each_row} SET n.{IMPORTED} = n.{IMPORTED} "  # locks the node before it is inspected
-            f"WITH n WHERE NOT EXISTS {{ (n)--() }} AND all(name IN labels(n) WHERE name IN $labels) "
-            f"AND all(name IN keys(n) WHERE name IN n.{IMPORTED} OR name IN $names) DELETE n RETURN count(*)",
+            f"WITH n WHERE NOT EXISTS {{ (n)-[r]-() WHERE r.{WRITTEN_UNDER} IS NULL }} "
+            "AND all(name IN labels(n) WHERE name IN $labels) "
+            f"AND all(name IN keys(n) WHERE name IN n.{IMPORTED} OR name IN $names) DETACH DELETE n RETURN count(*)",
             rows=rows,
             labels=[self.label, *labels],
             names=[IMPORTED, *names],
@@ -138,6 +147,12 @@ class NodePlan:
             f"UNWIND $rows AS row MATCH (n) WHERE id(n) = row[0] WITH n, row WHERE n:{quoted(self.label)} "
             f"AND coalesce(n.{quoted(self.id_property)}, []) = coalesce(row[1], [])"
         )
+
+
+def require_all(created: int, wanted: int) -> None:
+    """Fail a batch that did not find all the nodes that it was to join."""
+    if created != wanted:
+        raise DatabaseError("Nodes were deleted or given other ids during the import. Run it again.")
 
 
 def _tidy(node: Any) -> Any:

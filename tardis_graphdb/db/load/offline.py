@@ -20,7 +20,7 @@ from ...errors import DatabaseError
 from ...runtime.progress import task
 from ..connection import Connection
 from ..names import IMPORTED
-from ..records import SCHEMA, Record
+from ..records import Record
 from ..server import jars
 from ..server.local import LocalServer, java_command
 from ..times import DATE, NUMBER, ZONED, stored_type
@@ -47,7 +47,7 @@ def fill(connection: Connection, nodes: list[NodePlan], contacts: ContactPlan, r
         tables = [("nodes", _plain(plan.label), _nodes(plan, space)) for space, plan in enumerate(nodes)]
         tables.append(("nodes", "TardisImport", _table(started | {"complete": [False]})))
         tables.append(
-            ("relationships", _plain(contacts.model.relationship), _contacts(contacts, len(nodes) - 1))
+            ("relationships", _plain(contacts.model.relationships[0]), _contacts(contacts, len(nodes) - 1))
         )
     except _Unsuitable:
         return False
@@ -68,9 +68,8 @@ def fill(connection: Connection, nodes: list[NodePlan], contacts: ContactPlan, r
 def _is_empty(connection: Connection) -> bool:
     """Whether there is nothing to lose: no node, and no schema but what writers create for themselves."""
     indexes = connection.rows("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP'")
-    return {row["name"] for row in indexes} <= set(SCHEMA) and not connection.rows(
-        "MATCH (n) RETURN 1 LIMIT 1"
-    )
+    ours = all(row["name"].startswith("tardis_") for row in indexes)
+    return ours and not connection.rows("MATCH (n) RETURN 1 LIMIT 1")
 
 
 def _plain(name: str) -> str:

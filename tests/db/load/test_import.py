@@ -123,15 +123,15 @@ def test_what_is_refused_changes_nothing(db, save, tardis):
 
 def test_an_import_that_is_cut_short_cannot_be_pulled_until_repeated(db, monkeypatch):
     graph = tg.TemporalGraph.from_contacts([(f"n{i}", f"n{i + 1}", i) for i in range(7)])
-    monkeypatch.setattr(load, "_BATCH", 3)
-    batches = load._batches
+    monkeypatch.setattr(load, "BATCH", 3)
+    batches = load.batches
 
     def four_batches(steps):
         yield from list(batches(steps))[:4]
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(load, "_batches", four_batches)
+        patch.setattr(load, "batches", four_batches)
         db.load(graph)
     with pytest.raises(tg.InputError, match="has not finished"):
         db.pull()
