@@ -10,12 +10,14 @@ from ...errors import InputError
 from ...graph.problem import Problem
 from ...options.analysis import Analysis
 from ...options.spelling import command_named, named
+from ...questions.infer import Inference
 from ...questions.maxmin import Timetable
 from ...questions.reach import Reach, ReachSizes
 from ...questions.result import Result
 from ...questions.solve import Solution
 from ..model import STORED, Model
 from ..records import Record
+from .inference import inference_marks
 from .marks import Marks, Property
 from .solution import solution_marks
 
@@ -24,7 +26,7 @@ FindModel = Callable[[Analysis], Model]
 
 _FACTS = (
     *("size", "optimal", "lower_bound", "upper_bound", "reached", "targets", "nodes", "isolated"),
-    *("contacts", "method", "cost", "enough", "value", "variant", "lifetime", "converged", "warnings"),
+    *("contacts", "method", "cost", "enough", "value", "variant", "lifetime", "warnings"),
 )
 
 
@@ -40,15 +42,17 @@ def marks_of(result: Result, analysis: Analysis, find_model: FindModel) -> Marks
     if analysis.reach_labels and not isinstance(result, Solution):
         raise InputError(f"{named('reach_labels', True)} only applies to the members of solve. Leave it out.")
     marks = marker(result, analysis, find_model)
-    facts = {name: getattr(result, name, None) for name in _FACTS}
+    facts = {name: getattr(result, name, None) for name in _FACTS} | marks.facts
     plain = {name: fact.item() if isinstance(fact, np.generic) else fact for name, fact in facts.items()}
-    return replace(marks, facts=plain | marks.facts)
+    return replace(marks, facts=plain)
 
 
 def _unmarked(problem: Problem, analysis: Analysis, find_model: FindModel) -> Marks:
     """What every answer to a problem has in common: where it goes, and what was asked."""
     graph, directed = problem.graph, problem.timeline.rule.directed
     given = problem.analysis.given() | analysis.given() | {"command": problem.analysis.command}
+    tables = {name: table for name in ("tests", "distances") if (table := getattr(graph, name)) is not None}
+    given |= {name: f":{table.label}" for name, table in tables.items() if table.label is not None}
     analysis = Analysis.from_options(given | {"directed": directed or given.get("directed")})
     model = _model(graph.origin, analysis, find_model)
     shares_places = graph.places is not None and model.event_label is None
@@ -60,7 +64,7 @@ def _unmarked(problem: Problem, analysis: Analysis, find_model: FindModel) -> Ma
         pulled=model == graph.origin and model.query is None,
         timezone=graph.axis.timezone,
         options=_options(analysis, model, graph.axis.timezone),
-        facts={"command": analysis.command, "directed": directed},
+        facts={"command": analysis.command, "directed": directed, "laboratory": list(tables) or None},
     )
 
 
@@ -83,6 +87,10 @@ def _options(analysis: Analysis, model: Model, timezone: str) -> Record:
 def _solution(result: Solution, analysis: Analysis, find_model: FindModel) -> Marks:
     marks = _unmarked(result.workings.problem, analysis, find_model)
     return solution_marks(result, marks, reach_labels=analysis.reach_labels)
+
+
+def _inference(result: Inference, analysis: Analysis, find_model: FindModel) -> Marks:
+    return inference_marks(result, _unmarked(result.workings.problem, analysis, find_model))
 
 
 def _reach(result: Reach, analysis: Analysis, find_model: FindModel) -> Marks:
@@ -137,6 +145,7 @@ def _timetable(result: Timetable, analysis: Analysis, find_model: FindModel) -> 
 
 _MARKERS: dict[type[Result], Callable[[Any, Analysis, FindModel], Marks]] = {
     Solution: _solution,
+    Inference: _inference,
     Reach: _reach,
     ReachSizes: _sizes,
     Timetable: _timetable,

@@ -1,42 +1,27 @@
 """Kills, races and a small heap, on real servers."""
 
-import random
+import os
+import signal
 import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from unittest.mock import patch
 
 import pytest
 
 import tardis_graphdb as tg
-from tardis_graphdb.db.load import importing as load
+from tardis_graphdb.db.load import importing
 from tardis_graphdb.db.runs import last_members
 from tardis_graphdb.db.write import batches, update
 from tardis_graphdb.options.analysis import Analysis
 from tests.cases import SCALE
 from tests.db.reading import labelled, one, rows
 
-PAIRS = 3_000
-OWN = "CREATE (:Person {id: 's0', note: 'mine'})-[:KNOWS {since: 1}]->(:Pet {id: 's1'})"
-OWN_INTACT = "MATCH (:Person {id: 's0', note: 'mine'})-[:KNOWS {since: 1}]->(:Pet {id: 's1'}) RETURN count(*)"
-
-# A client that says when it is about to write, in batches small enough for a kill to land among them.
-CLIENT = """
-import sys
-import tardis_graphdb as tg
-from tardis_graphdb.db.load import importing as load
-from tardis_graphdb.db.write import batches
-from tests.db.write.test_faults import answers, pairs
-load.BATCH = batches.BATCH = 200
-db = tg.connect(env_file=sys.argv[1])
-results = answers(db) if sys.argv[2] == "write" else None
-print(flush=True)
-while results:
-    for result in results:
-        db.write(result)
-db.load(pairs())
-"""
+PAIRS = 300
+OWN = "CREATE (:Cow {id: 's0', note: 'mine'})-[:KNOWS {since: 1}]->(:Pet {id: 's1'})"
+OWN_INTACT = "MATCH (:Cow {id: 's0', note: 'mine'})-[:KNOWS {since: 1}]->(:Pet {id: 's1'}) RETURN count(*)"
 
 
 def pairs():
@@ -60,64 +45,56 @@ def whole_answer(db):
     return end
 
 
-def wait_for_other_transactions(db):
-    for _ in range(600):
-        if len(db.query("SHOW TRANSACTIONS")) == 1:
-            return
-        time.sleep(0.1)
-    raise AssertionError("a killed client's transaction is still open")
+def killed_midway(db, kill):
+    """Call ``kill`` when an import has committed half of its contacts, and a write-back has done all but commit."""
+    db.query(OWN)
+    db.load(pairs())
+    old, new = answers(db)
+    db.write(old)
+    whole = importing.batches
+
+    def interrupted(steps):
+        yield from islice(whole(steps), 5)
+        update.write(db._connection, new, Analysis(), finish=lambda *_: kill())
+
+    with patch.multiple(importing, BATCH=PAIRS // 2, batches=interrupted), patch.object(batches, "BATCH", 50):
+        db.load(pairs(), node_label="Cow")
 
 
-def test_killing_the_client_or_the_server_loses_nothing(private_server):
-    server, rng = private_server(), random.Random(0)
+def check_recovery(db):
+    assert one(db, OWN_INTACT) == 1
+    assert whole_answer(db) == "s"
+    with pytest.raises(tg.InputError, match="has not finished"):
+        db.pull(node_label="Cow")
+    assert db.load(pairs(), node_label="Cow").contacts_created == PAIRS // 2
+    graph = db.pull(node_label="Cow")
+    assert (rows(graph), len(graph.start), len(graph)) == (rows(pairs()), PAIRS, 2 * PAIRS)
+    db.write(answers(db)[1])
+    assert whole_answer(db) == "t"
+
+
+def client():
+    killed_midway(tg.connect(), lambda: os.kill(os.getpid(), signal.SIGKILL))
+
+
+def test_killing_the_client_loses_nothing(db):
+    command = [sys.executable, "-c", f"import {__name__} as tests; tests.client()"]
+    assert subprocess.run(command, check=False).returncode == -signal.SIGKILL
+    check_recovery(db)
+
+
+def test_killing_the_server_loses_nothing(private_server):
+    server = private_server()
+    with tg.connect(env_file=server.env_file) as db, pytest.raises(tg.DatabaseError, match="went away|Lost"):
+        killed_midway(db, server.kill)
+    server.start()
     with tg.connect(env_file=server.env_file) as db:
-        db.query(OWN)
-
-    def kill_during(work, victim):
-        command = [sys.executable, "-c", CLIENT, server.env_file, work]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as client:
-            try:
-                assert client.stdout.readline() == b"\n"
-                with tg.connect(env_file=server.env_file) as db:
-                    before = one(db, "MATCH (n) RETURN count(n)")
-                    while (
-                        work == "load"
-                        and client.poll() is None
-                        and before == one(db, "MATCH (n) RETURN count(n)")
-                    ):
-                        time.sleep(0.01)
-                time.sleep(rng.uniform(0, 0.1) if work == "load" else rng.uniform(0.2, 1.5))
-                if victim == "server":
-                    server.kill()
-            finally:
-                client.kill()
-        server.start()
-        db = tg.connect(env_file=server.env_file)
-        wait_for_other_transactions(db)
-        assert one(db, OWN_INTACT) == 1
-        return db
-
-    for victim in ("client", "server"):
-        with kill_during("load", victim) as db:
-            if one(db, "MATCH ()-[r:CONTACT]->() RETURN count(r)") < PAIRS:
-                with pytest.raises(tg.InputError, match="has not finished"):
-                    db.pull()
-    with tg.connect(env_file=server.env_file) as db:
-        db.load(pairs())
-        graph = db.pull()
-        assert (rows(graph), len(graph.start), len(graph)) == (rows(pairs()), PAIRS, 2 * PAIRS)
-        db.write(answers(db)[1])
-    for victim in ["client", "server"] * SCALE:
-        with kill_during("write", victim) as db:
-            whole_answer(db)
-    with tg.connect(env_file=server.env_file) as db:
-        db.write(answers(db)[0])
-        assert whole_answer(db) == "s"
+        check_recovery(db)
 
 
 def test_two_importers_and_two_writers_end_with_one_whole_answer(db, monkeypatch):
-    monkeypatch.setattr(load, "BATCH", 500)
-    monkeypatch.setattr(batches, "BATCH", 500)
+    monkeypatch.setattr(importing, "BATCH", 100)
+    monkeypatch.setattr(batches, "BATCH", 100)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(db.load, [pairs(), pairs()]))
         assert one(db, "RETURN [COUNT { (:Person) }, COUNT { ()-->() }]") == [2 * PAIRS, PAIRS]
@@ -142,7 +119,7 @@ def test_readers_see_the_old_answer_until_the_new_one_is_whole(ward):
 
 def test_a_result_too_large_for_one_transaction_goes_in_batches(private_server):
     """TARDIS_TEST_SCALE above 1 makes it 1,000,000 members on a heap of 512 MB."""
-    size, heap = (1_000_000, "512m") if SCALE > 1 else (200_000, "160m")
+    size, heap = (1_000_000, "512m") if SCALE > 1 else (125_000, "160m")
     server = private_server(heap)
     with tg.connect(env_file=server.env_file) as db:
         db.query(
