@@ -25,13 +25,21 @@ def inference_marks(result: Inference, marks: Marks) -> Marks:
     }
     for name in ("likely_from", "likely_at", "likely_until"):
         properties[name] = Property.times(getattr(found, name)[nodes[dated]], dated, problem.clock.axis)
-    facts = {name: getattr(result, name) for name in ("minimum", "converged", "rhat", "sweeps", "assumptions")}
+    facts = {
+        name: getattr(result, name) for name in ("minimum", "converged", "rhat", "sweeps", "assumptions")
+    }
     for name, count in (("introductions", result.introductions), ("missed", result.missed)):
         facts |= {f"{name}_{end}": number for end, number in asdict(count).items()}
     return replace(
         marks,
         described=nodes,
         properties=marks.prefixed(properties),
-        links=Links(LIKELY_INFECTED, found.pairs.infector, found.pairs.infected, "probability", found.pairs.probability),
+        links=Links(
+            LIKELY_INFECTED,
+            found.pairs.infector,
+            found.pairs.infected,
+            "probability",
+            found.pairs.probability,
+        ),
         facts=marks.facts | facts | {"nodes": len(nodes)},
     )

@@ -85,7 +85,7 @@ def test_killing_the_client_loses_nothing(db):
 
 def test_killing_the_server_loses_nothing(private_server):
     server = private_server()
-    with tg.connect(env_file=server.env_file) as db, pytest.raises(tg.DatabaseError, match="went away|Lost"):
+    with tg.connect(env_file=server.env_file) as db, pytest.raises(tg.DatabaseError, match=r"went away|Lost"):
         killed_midway(db, server.kill)
     server.start()
     with tg.connect(env_file=server.env_file) as db:

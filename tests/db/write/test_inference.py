@@ -21,7 +21,7 @@ def inferred(graph, **options):
 
 
 def links(db, label):
-    cypher = "MATCH (a)-[r:LIKELY_INFECTED]->(b) WHERE r._tardis_label = $label RETURN collect([a.id, b.id, r.probability])"
+    cypher = "MATCH (a)-[r:LIKELY_INFECTED {_tardis_label: $label}]->(b) RETURN collect([a.id, b.id, r.probability])"
     return sorted(one(db, cypher, label=label))
 
 
@@ -40,13 +40,17 @@ def test_probabilities_are_written_replaced_and_cleared_beside_the_users_own(db)
     assert links(db, "TaRDiS") == links(db, "Other") == expected_links(first) != []
     nodes = {node["id"]: node for node in one(db, "MATCH (n:Person) RETURN collect(n)")}
     names = {"p_introduction": "introduction", "p_infected": "infected", "likely_infector": "infector"}
-    names |= {"p_infector": "infector_probability"} | {name: name for name in ("likely_from", "likely_at", "likely_until")}
+    names |= {"p_infector": "infector_probability"} | {
+        name: name for name in ("likely_from", "likely_at", "likely_until")
+    }
     for person in first.individuals:
         assert {theirs: nodes[person.id].get(f"tardis_{ours}") for ours, theirs in names.items()} == {
             name: getattr(person, name) for name in names.values()
         }
     assert (nodes[first.swab[0]]["tardis_swab_rank"], type(nodes["c"]["tardis_likely_at"])) == (1, date)
-    facts = one(db, "MATCH (r:TardisRun {id: $id}) RETURN [r.part, r.introductions_median, r.minimum]", id=run)
+    facts = one(
+        db, "MATCH (r:TardisRun {id: $id}) RETURN [r.part, r.introductions_median, r.minimum]", id=run
+    )
     assert facts == ["infer", first.introductions.median, 1]
     assert rows(db.pull()) == rows(graph)
 
