@@ -5,17 +5,21 @@ from typing import Any
 
 import click
 
+from ..errors import warn
 from ..options.analysis import Analysis
+from ..options.conditions import union_of
 from ..options.database import ConnectionOptions, ModelOptions
 from ..options.files import FileOptions
 from ..options.jobs import WorkerOptions
-from ..options.option import Group
+from ..options.option import NODES, Group, Option
 from ..options.spelling import flag, spelt_as
 
 Decorator = Callable[[Callable[..., Any]], Any]
 
 READING = (FileOptions, ModelOptions, ConnectionOptions)
 """The groups of every command that reads contacts from FILE or from Neo4j."""
+REPEATED = "repeated"
+"""The key in a context's ``meta`` for the warnings of options typed twice."""
 GROUPS: tuple[type[Group], ...] = (*Analysis.__bases__, ConnectionOptions, WorkerOptions)
 
 
@@ -71,12 +75,35 @@ def options(*wanted: type[Group] | str) -> Decorator:
                 help=described,
                 metavar="|".join(declared.choices) or declared.metavar or declared.kind.metavar,
                 is_flag=declared.kind.switch,
-                multiple=declared.kind.repeats,
-                **{} if declared.kind.repeats else {"default": None},
+                multiple=not declared.kind.switch,
+                **_repetition(declared),
             )(function)
         return function
 
     return decorate
+
+
+def _repetition(declared: Option) -> dict[str, Any]:
+    """What a flag that is typed several times means: all of them, their union, or with a warning the last."""
+
+    def last(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> str | None:
+        if len(set(values)) > 1:
+            said = (
+                f"{parameter.opts[0]} is given {len(values)} times. Only the last, {values[-1]!r}, is used."
+            )
+            context.meta.setdefault(REPEATED, []).append(said)
+            warn(said)
+        return values[-1] if values else None
+
+    if declared.kind.switch:
+        return {"default": None}
+    if declared.kind is NODES:
+        return {"callback": lambda context, parameter, values: union_of(values)}
+    return {} if declared.kind.repeats else {"callback": last}
+
+
+def _files(context: click.Context, parameter: click.Parameter, paths: tuple[str, ...]) -> object:
+    return paths[0] if len(paths) == 1 else paths or None
 
 
 def _table_path(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
@@ -87,7 +114,8 @@ def _table_path(context: click.Context, parameter: click.Parameter, path: str | 
     return path
 
 
-file_argument: Decorator = click.argument("file", required=False)
+file_argument: Decorator = click.argument("file", nargs=-1, callback=_files)
+"""None, a path, or a tuple of several."""
 json_option: Decorator = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
 output_option: Decorator = click.option(
     "-o", "--output", metavar="FILE", callback=_table_path, help="Save the whole table as CSV."

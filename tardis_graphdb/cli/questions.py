@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,7 +15,16 @@ from ..options.files import FileOptions
 from ..options.spelling import flag
 from ..questions.result import Result, preview_of
 from . import terminal
-from .declare import READING, command, file_argument, json_option, options, output_option, take_connection
+from .declare import (
+    READING,
+    REPEATED,
+    command,
+    file_argument,
+    json_option,
+    options,
+    output_option,
+    take_connection,
+)
 
 if TYPE_CHECKING:
     from ..db.connection import Connection
@@ -25,7 +35,9 @@ def question(name: str) -> click.Command:
     """The command that asks one question."""
     row = COMMANDS[name]
 
-    def run(file: str | None, as_json: bool, output: str | None = None, **values: Any) -> None:
+    def run(
+        file: str | tuple[str, ...] | None, as_json: bool, output: str | None = None, **values: Any
+    ) -> None:
         address = take_connection(values)
         analysis = Analysis(command=name, **values)
         with contacts(file, analysis, address) as (graph, connection):
@@ -43,7 +55,11 @@ def question(name: str) -> click.Command:
 
 @contextmanager
 def contacts(
-    file: str | None, analysis: Analysis, address: ConnectionOptions, *, all_columns: bool = False
+    file: str | tuple[str, ...] | None,
+    analysis: Analysis,
+    address: ConnectionOptions,
+    *,
+    all_columns: bool = False,
 ) -> Iterator[tuple["TemporalGraph", "Connection | None"]]:
     """The graph from FILE, or from Neo4j with the open connection."""
     if analysis.reach_labels and not analysis.write:
@@ -52,8 +68,11 @@ def contacts(
     if "history" in given and not analysis.write:  # on a schedule it also counts jobs
         warn("--history does nothing without --write, and is ignored.")
     if file is None:
+        beside = ("time_format", "encoding", "decimal") if analysis.tests or analysis.distances else ()
         if stray := [
-            name for name in FileOptions.options() if name in given and name not in analysis.row.on_neo4j
+            name
+            for name in FileOptions.options()
+            if name in given and name not in (*analysis.row.on_neo4j, *beside)
         ]:
             raise InputError(f"{flag(stray[0])} is for reading a FILE, and none was given.")
         from ..db.connection import open_connection
@@ -81,6 +100,9 @@ def answered(graph: "TemporalGraph", analysis: Analysis, connection: "Connection
     """The analysis's result, written back if it says so."""
     from ..questions.asking import ask
 
+    context = click.get_current_context(silent=True)
+    if context and REPEATED in context.meta:
+        graph = replace(graph, warnings=(*context.meta[REPEATED], *graph.warnings))
     result = ask(graph, analysis)
     if connection is not None and analysis.write:
         from ..db.write.update import write

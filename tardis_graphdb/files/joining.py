@@ -10,6 +10,7 @@ import polars as pl
 
 from ..errors import InputError, warn
 from ..graph.accounts import Account
+from ..graph.arrays import GraphArrays
 from ..options.spelling import named
 from ..options.values import TableSource, tidy
 from ..runtime.progress import task
@@ -28,6 +29,10 @@ class Known:
     """The contacts' ids as text, in order."""
 
     ids: pl.Series
+
+    @classmethod
+    def of(cls, graph: GraphArrays) -> "Known":
+        return cls(pl.Series([str(node) for node in graph.ids], dtype=pl.String))
 
     def __call__(self, cell: str) -> bool:
         place = int(self.ids.search_sorted(tidy(cell)))
@@ -53,7 +58,7 @@ class Side:
         empty = pl.DataFrame(schema=dict.fromkeys(map(str, range(table.width)), pl.String))
         frames = [batch.frame.select(empty.columns) for batch in batches] or [empty]
         lines = np.concatenate([np.empty(0, np.int64), *(batch.lines for batch in batches)])
-        return cls(table, Batch(pl.concat(frames), lines), strays.count)
+        return cls(table, Batch(pl.concat(frames, how="vertical_relaxed"), lines), strays.count)
 
     def only(self, keep: pl.Series) -> "Side":
         return replace(self, rows=self.rows.only(keep))

@@ -1,16 +1,20 @@
 """A laboratory's exports as they come: test results, and genetic distances."""
 
+import os
 import re
-from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-from ..errors import InputError, counted, some, warn
+from ..errors import InputError, collected, counted, some, warn
 from ..graph.accounts import Account
 from ..graph.arrays import GraphArrays, position_of
+from ..graph.ids import mind_ids
 from ..graph.laboratory import Distances, Tests, name_of
+from ..graph.plausible import mind_own_times, without_placeholders
 from ..options.analysis import Analysis
 from ..options.spelling import named
 from ..options.values import Frame, NodeId, Rows, as_time, is_blank, tidy
@@ -19,6 +23,7 @@ from .distances import read_pairs
 from .joining import Known, Side, id_column
 from .table import Request, Table, bare
 from .times.beside import times_beside
+from .times.joined import CLOCK, DATE
 
 # For each role, patterns for a name without case or punctuation, from the likeliest.
 _SAMPLE = "(sample|specimen|swab|isolate|culture|test|pcr|screen(ing)?|lab)"
@@ -51,30 +56,49 @@ _LIKE_A_STRAIN = re.compile(
 _LIKE_A_RESULT = r"(?i)^(pos(itive)?|neg(ative)?|(not |un|non-?)?(detected|reactive)|no growth|[-+]ve)$"
 
 
-def read_tests(source: Rows, analysis: Analysis, graph: GraphArrays) -> Tests:
-    """Tests from a path, a frame, or ``(id, time, result[, strain])`` tuples, with ids as the graph spells them."""
-    if isinstance(source, str | Frame) or hasattr(source, "__fspath__"):
-        where, columns, account = _test_table(source, analysis, graph)
+def read_tests(source: Rows, analysis: Analysis, graph: GraphArrays, *, name: str = "the frame") -> Tests:
+    """Tests from a path, a frame, or ``(id, time, result[, strain])`` tuples, with ids as the graph spells them.
+
+    ``name`` is what messages call a frame.
+    """
+    if isinstance(source, str | os.PathLike | Frame):
+        columns, account = _test_table(source, analysis, graph, name)
     else:
-        where, columns = named("tests"), _test_tuples(source, graph)
-        account = Account(holds="tests", name=where, read=len(columns[0]))
-    ids, times, results, strains, samples = columns
-    spelt = {node: _spelt(graph, node) for node in dict.fromkeys(ids)}
-    if "+" in results:
-        results = ["negative" if result in ("-", "–", "−") else result for result in results]
-    ids = [spelt[node] for node in ids]
-    tests = Tests.of(where, ids, times, results, strains, samples, skip_bad_rows=analysis.skip_bad_rows)
+        columns = _test_tuples(source, graph)
+        account = Account(holds="tests", name=named("tests"), read=len(columns[0]))
+    spelt = {node: _spelt(graph, node) for node in dict.fromkeys(columns[0])}
+    ids = [spelt[node] for node in columns[0]]
+    tests = Tests.of(account.name, ids, *columns[1:], skip_bad_rows=analysis.skip_bad_rows)
+    dropped = {**account.dropped, **(tests.account.dropped if tests.account else {})}
+    return replace(tests, account=_joined(tests, graph, replace(account, dropped=dropped)))
+
+
+def _joined(tests: Tests, graph: GraphArrays, account: Account) -> Account:
+    """Say where the tests' ids and times do not go with the contacts'."""
     strangers = [node for node in tests.tested if position_of(graph, node) is None]
     way_out = f"If another column holds the ids, name it with {named('test_id')}."
-    account.joined(len(tests.tested), strangers, graph.ids, way_out)
-    return tests
+    with collected() as said:
+        account = account.joined(len(tests.tested), strangers, graph.ids, way_out)
+    if strangers:
+        mind_ids([*graph.ids, *strangers])
+        positives = set(compress(tests.ids, tests.positive))
+        if (cases := [node for node in strangers if node in positives]) and not said:
+            warn(
+                f"The contacts lack {counted(len(cases), 'id')} with a positive in {account.name}: {some(cases)}. "
+                "With no contact, a case is an introduction of its own."
+            )
+    where = f"A time in {account.name}"
+    ticks = {time: graph.axis.bound(time, where, upper=True) for time in dict.fromkeys(tests.times)}
+    times = np.array([ticks[time] for time in tests.times], np.int64)
+    mind_own_times(times, graph, account.name, tests.ids.__getitem__)
+    return account
 
 
 def read_distances(source: Rows, analysis: Analysis, graph: GraphArrays) -> Distances:
     """Distances from a matrix, three columns, or ``(a, b, distance)`` tuples. Names may be people or samples."""
     distances, account = read_pairs(source, analysis)
     note(account.sentence())
-    return replace(distances, names=[_spelt(graph, name) for name in distances.names])
+    return replace(distances, names=[_spelt(graph, name) for name in distances.names], account=account)
 
 
 def _spelt(graph: GraphArrays, node: NodeId) -> NodeId:
@@ -102,18 +126,25 @@ def _test_tuples(source: Any, graph: GraphArrays) -> list[Any]:
             raise InputError(f"Test {number} has the time {row[1]!r}. Like the contacts', it must be {kind}.")
     times = [None if is_blank(row[1]) else as_time(row[1], numeric=graph.axis.numeric) for row in rows]
     strains = [row[3] if len(row) > 3 else None for row in rows]
-    return [[row[0] for row in rows], times, [row[2] for row in rows], strains, None]
+    return [
+        [row[0] for row in rows],
+        without_placeholders(times, graph, named("tests")),
+        [row[2] for row in rows],
+        strains,
+        None,
+    ]
 
 
-def _test_table(source: Any, analysis: Analysis, graph: GraphArrays) -> tuple[str, list[Any], Account]:
-    known = Known(pl.Series([str(node) for node in graph.ids], dtype=pl.String))
+def _test_table(source: Any, analysis: Analysis, graph: GraphArrays, name: str) -> tuple[list[Any], Account]:
+    known = Known.of(graph)
     options = ("test_id", *_NAMES)
     given = {option: value for option in options if (value := getattr(analysis, option)) is not None}
     request = Request(
         least=2,
         columns=[part for column in given.values() for part in str(column).split("+")],
         encoding=analysis.encoding,
-        sheet=getattr(analysis, "test_sheet", None),
+        sheet=analysis.test_sheet,
+        name=name,
         sheet_option="test_sheet",
         is_id=known,
     )
@@ -151,7 +182,7 @@ def _test_table(source: Any, analysis: Analysis, graph: GraphArrays) -> tuple[st
     )
     note(account.sentence())
     ids = side.ids(roles["test_id"]).to_list()
-    return table.name, [ids, times, results, cells("strain"), cells("test_sample")], account
+    return [ids, times, results, cells("strain"), cells("test_sample")], account
 
 
 def _named(table: Table, pattern: str | re.Pattern[str], taken: set[int]) -> list[int]:
@@ -176,11 +207,11 @@ def _guess(side: Side, option: str, taken: set[int]) -> tuple[int, ...]:
     if option == "test_result" and len(found) != 1:
         found = [i for i in found or free if _holds(side, i, _LIKE_A_RESULT, 0.5)] or found
     if option == "test_time":
-        hours = [i for i in found if _holds(side, i, r"^\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$", 0.5)]
+        hours = [i for i in found if table.holds(i, CLOCK)]
         if len(found) == 2 and len(hours) == 1:
             return (*(i for i in found if i not in hours), *hours)
         if not found and not table.header:
-            found = [i for i in free if _holds(side, i, r"^\d+[-/.]\w+[-/.]\d+", 0.5)]
+            found = [i for i in free if table.holds(i, DATE)]
     if len(found) > 1:
         raise InputError(
             f"The {option.removeprefix('test_')} in {table.name} could be {some([table.title(i) for i in found])}. "
@@ -195,9 +226,7 @@ def _sample_column(side: Side, taken: set[int]) -> tuple[int, ...]:
     return (max(found, key=lambda i: side.rows[i].n_unique()),) if found else ()
 
 
-def _mind_unused(
-    side: Side, roles: dict[str, Sequence[int]] | dict[str, tuple[int, ...]], taken: set[int]
-) -> None:
+def _mind_unused(side: Side, roles: dict[str, tuple[int, ...]], taken: set[int]) -> None:
     table = side.table
     free = [i for i in range(table.width) if i not in taken]
     if not roles["test_result"]:

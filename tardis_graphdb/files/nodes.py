@@ -1,126 +1,159 @@
-"""The table given as ``--nodes``: who exists, and with which properties."""
+"""The tables given as ``nodes``: who exists, and with which properties. A person may have several rows."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from ..errors import InputError, counted, some, warn
+from ..graph.accounts import Account
+from ..graph.arrays import G, GraphArrays
 from ..graph.rows import report_bad_rows
 from ..options.analysis import Analysis
+from ..options.files import tables_in
 from ..options.spelling import named
-from ..runtime.progress import note, task
-from .columns.ids import Ids, id_cells
-from .columns.properties import Property, kept_columns, objects, spread
-from .formats.opening import open_table
-from .roles import find_id
-from .table import Request, Table
-from .times.column import TimeReader, compact_dates, present
+from ..options.values import TableSource, folded, is_blank
+from ..runtime.progress import note
+from .columns.ids import listed
+from .columns.properties import Property, kept_columns, objects
+from .joining import Known, Side, id_column
+from .table import Request
+from .times.beside import times_beside
 
 
 @dataclass(frozen=True)
-class Nodes:
-    """One code of :class:`Ids` a row, and the columns that line up with them."""
+class _Rows:
+    """One table: an id a row, and the columns that line up with them."""
 
-    name: str
-    codes: np.ndarray
+    ids: pl.Series
     columns: dict[str, np.ndarray]
-
-    def properties(self, ids: Ids, names: pl.Series) -> dict[str, list[Any]]:
-        """The columns by position in the sorted ``names``, with None for a node that has no row."""
-        positions = ids.positions([self.codes])
-        row = np.full(len(names), -1)
-        row[positions] = np.arange(len(positions))
-        if len(absent := np.flatnonzero(row < 0)):
-            warn(
-                f"{self.name} has no row for {counted(len(absent), 'node')} of the contacts: "
-                f"{some(names.gather(absent[:5]).to_list())}{' and more' * (len(absent) > 5)}. "
-                "Their contacts are kept, and they have no properties."
-            )
-        for title, cells in self.columns.items():
-            clashes = np.unique(positions[cells != cells[row[positions]]])
-            if len(clashes):
-                raise InputError(
-                    f"{self.name} has rows that disagree on {title!r} for {counted(len(clashes), 'id')}: "
-                    f"{some(names.gather(clashes).to_list())}. Keep one row a node."
-                )
-        return {
-            title: np.append(cells.astype(object), objects([None]))[row].tolist()
-            for title, cells in self.columns.items()
-        }
+    account: Account
 
 
-def read_nodes(
-    file: Any, analysis: Analysis, ids: Ids, is_id: Callable[[str], bool], *, dated: bool, all_columns: bool
-) -> Nodes:
-    """``dated`` says whether the contacts' times are dates, which a deadline's must then be too."""
-    used = sorted(analysis.node_properties_used())
-    asked = [*used, *([] if analysis.nodes_id is None else [str(analysis.nodes_id)])]
+def with_node_tables(graph: G, analysis: Analysis, *, all_columns: bool) -> tuple[G, list[Account]]:
+    """The graph with the nodes and the properties of every table in ``nodes``, and their accounts."""
+    known = Known.of(graph)
+    sources = tables_in(analysis.nodes)
+    tables = [
+        _read(source, analysis, graph, known, all_columns=all_columns, alone=len(sources) == 1)
+        for source in sources
+    ]
+    where = " or ".join(table.account.name for table in tables)
+    titles = list(dict.fromkeys(title for table in tables for title in table.columns))
+    if lacking := sorted(analysis.node_properties_used() - set(titles)):
+        raise InputError(f"The analysis needs the column {lacking[0]!r}, and there is none in {where}.")
+    ids = pl.concat([table.ids for table in tables])
+    names = pl.concat([known.ids, ids.filter(~known.among(ids)).unique()]).sort()
+    nodes, moved = (
+        names.search_sorted(some_ids).to_numpy().astype(np.int32) for some_ids in (ids, known.ids)
+    )
+    if len(absent := np.flatnonzero(np.bincount(nodes, minlength=len(names)) == 0)):
+        warn(
+            f"{where} has no row for {counted(len(absent), 'node')} of the contacts: "
+            f"{some(names.gather(absent[:5]).to_list())}{' and more' * (len(absent) > 5)}. "
+            "Their contacts are kept, and they have no properties."
+        )
+    columns = {
+        title: np.concatenate(
+            [t.columns.get(title, np.full(len(t.ids), None)).astype(object) for t in tables]
+        )
+        for title in titles
+    }
+    if len(names) > len(graph):
+        graph = replace(
+            graph,
+            ids=listed(names, integers=bool(graph.ids) and isinstance(graph.ids[0], int)),
+            source=moved[graph.source],
+            target=graph.target if graph.places is not None else moved[graph.target],
+        )
+    return replace(graph, node_properties=by_node(nodes, columns, len(names))), [t.account for t in tables]
+
+
+def by_node(nodes: np.ndarray, columns: dict[str, np.ndarray], count: int) -> dict[str, list[Any]]:
+    """Columns by node. Rows that agree, blanks aside, become one. Otherwise a column that varies holds a list."""
+    row = np.full(count, -1)
+    row[nodes] = np.arange(len(nodes))
+    result = {title: np.append(cells, objects([None]))[row].tolist() for title, cells in columns.items()}
+    repeats: dict[int, list[int]] = defaultdict(list)
+    for i in np.flatnonzero(np.bincount(nodes)[nodes] > 1).tolist() if len(nodes) and columns else ():
+        repeats[int(nodes[i])].append(i)
+    for node, rows in repeats.items():
+        cells = {title: column[rows].tolist() for title, column in columns.items()}
+        filled = {title: [cell for cell in own if not is_blank(cell)] for title, own in cells.items()}
+        agreed = all(len(set(map(folded, own))) < 2 for own in filled.values())
+        for title, own in cells.items():
+            alike = agreed or all(cell == own[0] for cell in own)
+            result[title][node] = min(filled[title] or own, key=str) if alike else own
+    return result
+
+
+def _read(
+    source: TableSource,
+    analysis: Analysis,
+    graph: GraphArrays,
+    known: Known,
+    *,
+    all_columns: bool,
+    alone: bool,
+) -> _Rows:
+    """Among several tables, one need not have every column that is asked for."""
+    used, given = sorted(analysis.node_properties_used()), analysis.nodes_id
     request = Request(
         least=1,
-        columns=asked,
+        columns=[*used, *([] if given is None else str(given).split("+"))] if alone else [],
         encoding=analysis.encoding,
         sheet=analysis.nodes_sheet,
         sheet_option="nodes_sheet",
-        is_id=is_id,
+        is_id=known,
     )
-    with open_table(file, request) as table, task(f"Reading {table.name}"):
-        key = find_id(table, analysis)
-        needed = {name: table.find(name, "The analysis") for name in used}
-        others = kept_columns(table, [key, *needed.values()]) if all_columns else {}
-        timed = [name for name in used if name in analysis.node_times_used()]
-        properties = {
-            name: Property(table, position, analysis, needed=name in needed)
-            for name, position in (others | needed).items()
-            if name not in timed
-        }
-        times: dict[str, list[pl.Series]] = {name: [] for name in timed}
-        codes, lines, bad = ([np.empty(0, np.int32)] for _ in range(3))
-        for batch in table.batches(sorted({key, *needed.values(), *others.values()})):
-            cells = id_cells(batch[key], f"Column {table.title(key)!r} of {table.name}")
-            bad.append(batch.lines[cells.is_null().to_numpy()])
-            batch = batch.only(cells.is_not_null())
-            codes.append(ids.codes(cells.drop_nulls()))
-            lines.append(batch.lines)
-            for column in properties.values():
-                column.add(batch[column.position])
-            for name in timed:
-                times[name].append(batch[needed[name]])
-    blank = np.concatenate(bad)
+    side = Side.read(source, request)
+    table = side.table
+
+    def has(column: str | int) -> bool:
+        return (
+            alone
+            or table.lookup(column) is not None
+            or all(table.lookup(p) is not None for p in str(column).split("+"))
+        )
+
+    needed = {name: table.find_joined(name, "The analysis") for name in used if has(name)}
+    times = {name: positions for name, positions in needed.items() if name in analysis.node_times_used()}
+    if given is not None and has(given):
+        key = table.find_joined(given, named("nodes_id"))
+    else:
+        taken = [i for positions in times.values() for i in positions]
+        key = (id_column(side, known, "nodes_id", taken, preferred=str(analysis.id_property or "id")),)
+    ids = side.ids(key)
+    blank = side.rows.only(ids.is_null())
     report_bad_rows(
-        len(blank), blank[:5].tolist(), skip=analysis.skip_bad_rows, unit=f"{named('nodes')} {table.unit}"
+        len(blank),
+        blank.lines[:5].tolist(),
+        skip=analysis.skip_bad_rows,
+        unit=f"{named('nodes')} {table.unit}",
+        cells=blank[key[0]].unique(),
     )
-    columns = {name: column.values() for name, column in properties.items()}
-    for name, chunks in times.items():
-        cells = present(pl.concat(chunks)) if chunks else pl.Series([], dtype=pl.String)
-        columns[name] = objects(_times(cells, np.concatenate(lines), table, name, analysis, dated=dated))
-    nodes = Nodes(table.name, np.concatenate(codes), columns)
-    how = f" ({', '.join(table.remarks)})" if table.remarks else ""
-    note(f"Read {counted(len(nodes.codes), 'node row')} from {table.name}{how}: id {table.title(key)!r}.")
-    return nodes
-
-
-def _times(
-    cells: pl.Series, lines: np.ndarray, table: Table, name: str, analysis: Analysis, *, dated: bool
-) -> list[Any]:
-    """A column that must hold times. ``--time-format`` applies if it fits: it may be meant for the contacts."""
-    known = cells.is_not_null()
-
-    def read(form: str | None) -> list[Any]:
-        where = f"Column {name!r} of {table.name}"
-        reader = TimeReader(where, table.unit, form, analysis.decimal, semicolons=table.semicolons)
-        reader.add(cells.drop_nulls(), lines[known.to_numpy()])
-        times = reader.finish()[0]
-        if dated and not times.calendar:
-            dates, fits = compact_dates(times.values)
-            times = dates if fits.all() else times
-        return spread(times.to_list(), known)
-
-    if analysis.time_format and not analysis.time_format.endswith("-first"):
-        with suppress(InputError):
-            return read(analysis.time_format)
-        return read(None)
-    return read(analysis.time_format)
+    taken = [*key, *(i for positions in needed.values() for i in positions)]
+    others = kept_columns(table, taken) if all_columns else {}
+    account = side.account("nodes", {"id": key}, [*taken, *others.values()])
+    side, ids = side.only(ids.is_not_null()), ids.drop_nulls()
+    columns = {}
+    for name, positions in ({title: (i,) for title, i in others.items()} | needed).items():
+        if name in times:
+            values, form = times_beside(side, positions, analysis, graph, "nodes_time_format")
+            columns[name] = objects(values)
+            table.remarks += [f"{name!r} as {form} times"] * bool(form)
+        else:
+            column = Property(table, positions, analysis, name=name if name in needed else None)
+            column.add(side.rows)
+            columns[name] = column.values()
+    strangers = ids.filter(~known.among(ids)).unique(maintain_order=True).to_list()
+    account = replace(account, dropped={**account.dropped, "a blank id": len(blank)}).joined(
+        ids.n_unique(),
+        strangers,
+        graph.ids,
+        f"If another column holds the ids, name it with {named('nodes_id')}.",
+    )
+    note(account.sentence())
+    return _Rows(ids, columns, account)

@@ -11,6 +11,7 @@ from ..errors import InputError, some, suggestion
 from ..options.values import MISSING, PADDING, tidy
 
 BATCH_CELLS = 2_000_000
+FIRST_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Request:
     encoding: str | None = None
     sheet: str | int | None = None
     sheet_option: str = "sheet"
+    name: str = "the frame"
+    """What messages call a frame."""
     raw: bool = False
     """Every row is wanted as it stands, with no title or header told apart. Text then comes as ``lines``."""
     is_id: Callable[[str], bool] | None = None
@@ -61,7 +64,7 @@ class Table:
     name: str
     header: list[str] | None
     width: int
-    first_row: list[str]
+    first_rows: Callable[[], Sequence[Sequence[str]]]
     batches: Callable[[Sequence[int]], Iterator[Batch]]
     remarks: list[str] = field(default_factory=list)
     done: Callable[[], float] = lambda: 0.0
@@ -104,7 +107,11 @@ class Table:
     def find_joined(self, column: str | int, option: str) -> tuple[int, ...]:
         """The position of one column, or those of several as in ``date+hour``."""
         parts = str(column).split("+")
-        if all(parts) and str(column).casefold() not in map(str.casefold, self.header or ()):
+        if (
+            len(parts) > 1
+            and all(parts)
+            and str(column).casefold() not in map(str.casefold, self.header or ())
+        ):
             return tuple(self.find(part, option) for part in parts)
         return (self.find(column, option),)
 
@@ -115,9 +122,18 @@ class Table:
         """A column, or some that are joined, at the start of a sentence."""
         return f"Column {self.titles(positions)!r} of {self.name}"
 
+    def sample(self, position: int) -> list[str]:
+        """A column's first cells, as text."""
+        return [tidy(row[position]) for row in self.first_rows() if position < len(row)]
+
+    def holds(self, position: int, pattern: str) -> bool:
+        """Whether most of a column's first cells, blanks aside, match a pattern."""
+        cells = [cell for cell in self.sample(position) if cell not in MISSING]
+        return 2 * sum(re.fullmatch(pattern, cell) is not None for cell in cells) > len(cells)
+
     def listing(self) -> str:
         """A sentence that shows the columns with their numbers."""
-        cells = self.header or self.first_row
+        cells = self.header or next(iter(self.first_rows()), [])
         shown = ", ".join(f"{i} {clipped(cell)}" for i, cell in enumerate(cells[:25], 1))
         shown += f" and {len(cells) - 25:,} more" * (len(cells) > 25)
         if self.header:
@@ -132,6 +148,15 @@ def bare(name: str) -> str:
     'contacttime'
     """
     return re.sub(r"[\W_]", "", name.casefold())
+
+
+def words(name: str) -> list[str]:
+    """The words of a column's name.
+
+    >>> words("dischargeDate_2")
+    ['discharge', 'date', '2']
+    """
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
 
 
 def column_number(text: str) -> int | None:

@@ -28,6 +28,7 @@ class GraphArrays:
       A node with several rows has lists, and those of one length line up with each other.
     - ``standing`` holds pairs of positions, one a row, that are in contact throughout.
     - ``tests`` and ``distances`` name nodes by id. Every tested node is among ``ids``.
+    - ``bystanders`` are nodes that a query did not return. They join the graph when they are cases.
     - ``origin`` is whatever the reader needs to find its way back, such as the model in Neo4j.
     - ``warnings`` were given while it was read, and go into every result. ``accounts`` say what was read.
     """
@@ -46,6 +47,7 @@ class GraphArrays:
     standing: np.ndarray | None = None
     tests: Tests | None = None
     distances: Distances | None = None
+    bystanders: "GraphArrays | None" = None
     origin: object = None
     warnings: tuple[str, ...] = ()
     accounts: tuple[Account, ...] = ()
@@ -94,6 +96,21 @@ def with_nodes(graph: G, ids: Iterable[NodeId]) -> G:
                 name: np.append(mask, [False] * len(new)) for name, mask in graph.node_labels.items()
             },
         )
+    )
+
+
+def with_rows(graph: G, rows: np.ndarray) -> G:
+    """The graph with all its nodes, and the contacts at these positions."""
+    return replace(
+        graph,
+        source=graph.source[rows],
+        target=graph.target[rows],
+        start=graph.start[rows],
+        end=None if graph.end is None else graph.end[rows],
+        contact_properties={
+            name: cells[rows] if isinstance(cells, np.ndarray) else [cells[i] for i in rows.tolist()]
+            for name, cells in graph.contact_properties.items()
+        },
     )
 
 

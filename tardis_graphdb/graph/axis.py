@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..options.spelling import named
 from ..options.values import as_time
 from .zones import DAY, EPOCH, MICROSECOND, to_instants, to_wall, zone
@@ -31,7 +31,8 @@ class TimeAxis:
     """What a tick is: 1, ``10**-digits``, a day since 1970, or a microsecond since 1970 in UTC.
 
     ``zoned`` is false for date-times that came without a zone: they were read in ``timezone``, and are
-    given back without one. ``floats`` holds decimals that have more digits than a tick.
+    given back without one. ``floats`` holds decimals that have more digits than a tick. ``unit`` is that of
+    numeric times, if the data says it. ``per_second`` is 1 or 1000 for numbers that look like Unix times.
     """
 
     kind: TimeKind = "integer"
@@ -39,6 +40,8 @@ class TimeAxis:
     timezone: str = "UTC"
     zoned: bool = True
     floats: dict[int, float] = field(default_factory=dict, compare=False, repr=False)
+    unit: str | None = field(default=None, compare=False)
+    per_second: int = field(default=0, compare=False)
 
     @property
     def numeric(self) -> bool:
@@ -63,6 +66,15 @@ class TimeAxis:
     def bound(self, value: Any, name: str, *, upper: bool) -> int:
         """The last tick up to a time if ``upper``, else the first from it. A date spans its whole day."""
         time = as_time(value, numeric=self.numeric)
+        if self.per_second and isinstance(time, date):
+            unit, form = ("seconds", "unix") if self.per_second == 1 else ("milliseconds", "unix-ms")
+            warn(
+                f"The contacts' times are read as Unix {unit}, to compare them with dates. "
+                f"To settle it, say {named('time_format', form)}."
+            )
+            instant = TimeAxis("datetime", timezone=self.timezone).bound(time, name, upper=upper)
+            ticks = Fraction(instant * self.per_second, 10**6) * Fraction(10) ** self.digits
+            return math.floor(ticks) if upper else math.ceil(ticks)
         if self.numeric and time is not None and not isinstance(time, date):
             exact = time if isinstance(time, int) else Fraction(str(time))
             exact *= 10**self.digits if self.digits >= 0 else Fraction(1, 10**-self.digits)
@@ -102,23 +114,27 @@ def encode_numbers(values: np.ndarray) -> tuple[np.ndarray, TimeAxis]:
     >>> encode_numbers(np.array([0.1, 2.5]))[0].tolist()
     [100000, 2500000]
     """
-    largest = max(abs(values.min().item()), abs(values.max().item())) if len(values) else 0
+    least, most = (values.min().item(), values.max().item()) if len(values) else (0, 0)
+    largest = max(abs(least), abs(most))
+    per_second = next((n for n in (1, 1000) if n * 10**8 <= least <= most < n * 10**10), 0)
     if not largest < MAX_TICK:
         raise InputError(f"The time {largest} is too large: the limit is 2**61. Use a coarser unit.")
     if values.dtype.kind != "f":
-        return values.astype(np.int64, copy=False), TimeAxis()
+        return values.astype(np.int64, copy=False), TimeAxis(per_second=per_second)
     digits = _LEAST_DIGITS
     while largest * 10**digits < _EXACT_FLOAT and digits < 22:
         ticks = np.round(values * 10**digits)
         if (ticks / 10**digits == values).all():
-            return ticks.astype(np.int64), TimeAxis("decimal", digits)
+            return ticks.astype(np.int64), TimeAxis("decimal", digits, per_second=per_second)
         digits += 1
     digits = min(math.floor(math.log10(MAX_TICK) - math.log10(largest)), 300)
     distinct, which = np.unique(values, return_inverse=True)
     floats = {round(Decimal(repr(value)).scaleb(digits)): value for value in distinct.tolist()}
     if len(floats) < len(distinct):
         raise InputError("The times differ in more than 18 significant digits. Round them, or use ranks.")
-    return np.array(list(floats), np.int64)[which], TimeAxis("decimal", digits, floats=floats)
+    return np.array(list(floats), np.int64)[which], TimeAxis(
+        "decimal", digits, floats=floats, per_second=per_second
+    )
 
 
 def encode_times(values: Sequence[Any], timezone: str = "UTC") -> tuple[np.ndarray, TimeAxis]:

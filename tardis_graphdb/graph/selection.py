@@ -1,20 +1,21 @@
 """From the options that name nodes, properties and contacts to arrays that line up with the graph."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, some, suggestion, warn
-from ..options.conditions import Condition, Label, parse_selector
+from ..errors import InputError, collected, some, suggestion, warn
+from ..options.conditions import Condition, Label, Term, parse_union
 from ..options.spelling import named
-from ..options.values import NodeId, Nodes, PerNode, is_blank
-from .arrays import Column, position_of
+from ..options.values import NodeId, Nodes, PerNode, folded, is_blank
+from .arrays import Column, position_of, with_rows
 from .axis import FOREVER
+from .cells import Tally, mind_lacking, rows_of, several
 from .clock import Clock
+from .plausible import mind_own_times, without_placeholders
 from .temporal import TemporalGraph
-from .zones import zone
 
 
 def positions(graph: TemporalGraph, ids: Iterable[NodeId], name: str) -> np.ndarray:
@@ -22,6 +23,8 @@ def positions(graph: TemporalGraph, ids: Iterable[NodeId], name: str) -> np.ndar
     found = [(node, position_of(graph, node)) for node in ids]
     if unknown := [node for node, position in found if position is None]:
         hint = f" Its ids look like {some(graph.ids, 3)}." if graph.ids else ""
+        if any(isinstance(node, str) and "=" in node for node in unknown):
+            hint += " A list holds ids only: join conditions in one text, as in 'ward=A or result=positive'."
         raise InputError(
             f"{name} names {some(unknown)}, which the graph does not have.{hint} "
             f"Check the spelling; a node with no contact can be added with {named('nodes')}."
@@ -44,78 +47,149 @@ def _column(columns: Mapping[str, Column], key: str, name: str, kind: str) -> Co
     )
 
 
-def _matching(condition: Condition, cells: Column, timezone: str) -> np.ndarray:
-    """Test each distinct value once."""
-    days = zone(timezone)
-    if isinstance(cells, np.ndarray) and cells.dtype != object:
-        distinct, which = np.unique(cells, return_inverse=True)
-        return np.array([condition.matches(value, days) for value in distinct.tolist()], bool)[which]
-    cells = list(cells)
-    try:
-        verdicts = {value: condition.matches(value, days) for value in dict.fromkeys(cells)}
-    except TypeError:
-        raise InputError(f"{condition} cannot be applied: {condition.name!r} holds lists.") from None
-    return np.fromiter(map(verdicts.__getitem__, cells), bool, len(cells))
+def contact_column(graph: TemporalGraph, key: str, name: str) -> Column:
+    """The contacts' property that the option ``name`` needs."""
+    return _column(graph.contact_properties, key, name, "contact property")
+
+
+def contact_tally(graph: TemporalGraph, condition: Condition) -> Tally:
+    cells = contact_column(graph, condition.name, named("where"))
+    return Tally.of(condition, cells, graph.axis.timezone)
+
+
+def node_tally(graph: TemporalGraph, condition: Condition, name: str) -> Tally:
+    cells = _column(graph.node_properties, condition.name, name, "node property")
+    return Tally.of(condition, cells, graph.axis.timezone)
 
 
 def matching_contacts(graph: TemporalGraph, condition: Condition) -> np.ndarray:
-    """The mask of rows that pass one ``--where``."""
-    return _matching(
-        condition,
-        _column(graph.contact_properties, condition.name, named("where"), "contact property"),
-        graph.axis.timezone,
-    )
+    """The mask of rows that pass one condition of ``where``."""
+    tally = contact_tally(graph, condition)
+    if len(tally.kept) and not tally.kept.any():
+        warn(f"{named('where')} {condition} matches no contact. {tally.values_seen()}")
+    mind_lacking(named("where"), condition, tally.lacking, "contact")
+    tally.mind_values(named("where"), graph.axis.timezone)
+    return tally.kept
 
 
-def only_matching(graph: TemporalGraph, conditions: list[Condition]) -> TemporalGraph:
+def matching_all(graph: TemporalGraph, conditions: Sequence[Condition]) -> np.ndarray:
+    """The mask of rows that pass every one of some conditions."""
+    masks = [matching_contacts(graph, condition) for condition in conditions]
+    keep = np.logical_and.reduce(masks)
+    if not keep.any() and all(mask.any() for mask in masks):
+        warn(
+            f"No contact matches all of {named('where')} {' and '.join(map(str, conditions))}. "
+            "For any of several values, list them, as in ward=A,B."
+        )
+    return keep
+
+
+def only_matching(graph: TemporalGraph, conditions: Sequence[Condition]) -> TemporalGraph:
     """The graph with all its nodes, and the rows that pass every condition."""
     if not conditions:
         return graph
-    keep = np.flatnonzero(np.all([matching_contacts(graph, condition) for condition in conditions], axis=0))
-    return replace(
-        graph,
-        source=graph.source[keep],
-        target=graph.target[keep],
-        start=graph.start[keep],
-        end=None if graph.end is None else graph.end[keep],
-        contact_properties={
-            name: cells[keep] if isinstance(cells, np.ndarray) else [cells[i] for i in keep.tolist()]
-            for name, cells in graph.contact_properties.items()
-        },
-    )
+    with collected() as said:
+        keep = np.flatnonzero(matching_all(graph, conditions))
+    accounts = list(graph.accounts)
+    if accounts:
+        failed = {f"not matching {' and '.join(map(str, conditions))}": len(graph.start) - len(keep)}
+        accounts[0] = replace(accounts[0], dropped={**accounts[0].dropped, **failed})
+    return replace(with_rows(graph, keep), warnings=(*graph.warnings, *said), accounts=tuple(accounts))
 
 
-def selected(graph: TemporalGraph, selector: Nodes, name: str) -> np.ndarray:
-    """The mask of nodes named by ids, ``property=value`` or ``:Label``."""
-    parsed = parse_selector(selector)
-    if isinstance(parsed, Label):
-        return np.array(_column(graph.node_labels, parsed.name, name, "node label"), bool)
-    if isinstance(parsed, Condition):
-        return _matching(
-            parsed, _column(graph.node_properties, parsed.name, name, "node property"), graph.axis.timezone
-        )
-    mask = np.zeros(len(graph), bool)
-    mask[positions(graph, parsed, name)] = True
+class _Clause:
+    """Terms that ``and`` joins. The conditions must all hold of one row of a node."""
+
+    def __init__(self, graph: TemporalGraph, terms: list[Term], name: str) -> None:
+        self.tallies = [node_tally(graph, term, name) for term in terms if isinstance(term, Condition)]
+        self.columns = [_column(graph.node_properties, t.condition.name, name, "") for t in self.tallies]
+        self.mask = np.ones(len(graph), bool)
+        for term in terms:
+            if isinstance(term, Label):
+                self.mask &= np.array(_column(graph.node_labels, term.name, name, "node label"), bool)
+            elif isinstance(term, tuple):
+                self.mask &= np.bincount(positions(graph, term, name), minlength=len(graph)) > 0
+        for tally in self.tallies:
+            self.mask &= tally.kept
+        for node in np.flatnonzero(self.mask).tolist() if len(self.tallies) > 1 else ():
+            if any(isinstance(cells[node], list) for cells in self.columns):
+                self.mask[node] = bool(self.beside(node, None))
+
+    def beside(self, node: int, cell: object) -> list[Any]:
+        """The values that another ``cell`` of the node has in the rows that match."""
+        rows = rows_of([*(cells[node] for cells in self.columns), cell])
+        return [
+            row[-1] for row in rows if all(t.verdicts.get(v) for t, v in zip(self.tallies, row, strict=False))
+        ]
+
+
+def selected(graph: TemporalGraph, selector: Nodes, name: str, *, required: bool = False) -> np.ndarray:
+    """The mask of nodes that a selector names. To match none is an error if some are ``required``."""
+    clauses = [_Clause(graph, terms, name) for terms in parse_union(selector)]
+    mask = np.logical_or.reduce([clause.mask for clause in clauses])
+    for number, clause in enumerate(clauses, 1):
+        if isinstance(selector, str) and not clause.mask.any():
+            part = f"Part {number} of " * bool(mask.any())
+            seen = (
+                " ".join(tally.values_seen() for tally in clause.tallies)
+                or "Check the spelling and the case."
+            )
+            if required and not mask.any():
+                raise InputError(f"{name} {selector!r} matches no node. {seen}")
+            warn(f"{part}{name} {selector!r} matches no node. {seen}")
+        for tally in clause.tallies:
+            if len(clauses) == 1 or tally.condition.choices:
+                tally.mind_values(name, graph.axis.timezone)
+            if not tally.condition.wants_equal:
+                mind_lacking(name, tally.condition, tally.lacking, "node")
     return mask
 
 
-def per_node(graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray) -> dict[int, Any]:
-    """The values of a property or a mapping, by position, for those ``wanted`` nodes that have one."""
+def each_node(
+    graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray, rows: Nodes | None = None
+) -> dict[int, list[Any]]:
+    """All the distinct values of a property or a mapping, by position, for those ``wanted`` nodes that have any.
+
+    Of a node with several rows that the selector ``rows`` matches, only the matching rows count.
+    """
     cells: Iterable[tuple[int, Any]]
     if isinstance(given, str):
         cells = enumerate(_column(graph.node_properties, given, name, "node property"))
     else:
         cells = zip(positions(graph, given, name).tolist(), given.values(), strict=True)
-    return {node: value for node, value in cells if wanted[node] and not is_blank(value)}
+    clauses: list[_Clause] | None = None
+    found = {}
+    for node, cell in cells:
+        if not wanted[node]:
+            continue
+        values = several(cell)
+        if len(values) > 1:
+            if clauses is None:
+                own = isinstance(rows, str) and isinstance(given, str)
+                clauses = [_Clause(graph, terms, name) for terms in parse_union(rows or ())] if own else []
+            if matching := [clause for clause in clauses if clause.mask[node]]:
+                values = [value for clause in matching for value in clause.beside(node, cell)]
+            values = list(dict.fromkeys(values))
+        if values := [value for value in values if not is_blank(value)]:
+            found[node] = values
+    return found
+
+
+def per_node(graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray) -> dict[int, Any]:
+    """The one value of a property or a mapping, by position, for those ``wanted`` nodes that have one."""
+    found = each_node(graph, given, name, wanted)
+    if torn := [graph.ids[node] for node, values in found.items() if len(set(map(folded, values))) > 1]:
+        raise InputError(
+            f"{name} needs one value a node, and the rows of {some(torn)} disagree. Correct them."
+        )
+    return {node: values[0] for node, values in found.items()}
 
 
 def among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.ndarray) -> np.ndarray:
     """The mask of present nodes that the option ``name`` selects, by default all."""
     if selector is None:
         return present
-    chosen = selected(graph, selector, name)
-    if isinstance(selector, str) and not chosen.any():
-        raise InputError(f"{name} {selector!r} matches no node. Check the spelling and the case.")
+    chosen = selected(graph, selector, name, required=True)
     if (dropped := np.flatnonzero(chosen & ~present)).size:
         ids = [graph.ids[node] for node in dropped]
         warn(
@@ -124,16 +198,47 @@ def among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.n
     return chosen & present
 
 
+def first_times(
+    graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray, rows: Nodes | None = None
+) -> dict[int, Any]:
+    """Each node's first time among its matching ``rows``. Placeholders are blank, and odd times get a warning."""
+    where = f"{name} {given!r}" if isinstance(given, str) else name
+    pairs = [
+        (node, time) for node, times in each_node(graph, given, name, wanted, rows).items() for time in times
+    ]
+    times = without_placeholders([time for _, time in pairs], graph, where)
+    ticks: dict[str, int] = {}
+    first: dict[int, tuple[int, Any]] = {}
+    for (node, _), time in zip(pairs, times, strict=True):
+        if time is None:
+            continue
+        if str(time) not in ticks:
+            ticks[str(time)] = graph.axis.bound(time, f"{name} of {graph.ids[node]!r}", upper=True)
+        if node not in first or ticks[str(time)] < first[node][0]:
+            first[node] = ticks[str(time)], time
+    nodes = list(first)
+    if isinstance(given, str):
+        found = np.array([tick for tick, _ in first.values()], np.int64)
+        mind_own_times(found, graph, where, lambda row: graph.ids[nodes[row]])
+    return {node: time for node, (_, time) in first.items()}
+
+
 def own_times(
-    graph: TemporalGraph, clock: Clock, given: PerNode | None, name: str, wanted: np.ndarray, *, upper: bool
+    graph: TemporalGraph,
+    clock: Clock,
+    given: PerNode | None,
+    name: str,
+    wanted: np.ndarray,
+    *,
+    upper: bool,
+    rows: Nodes | None = None,
 ) -> np.ndarray | None:
+    """:func:`first_times` in steps, with ``FOREVER`` or its negative for a node that has none."""
     if given is None:
         return None
-    values = per_node(graph, given, name, wanted)
-    ticks: dict[str, int] = {}
-    for node, value in values.items():
-        if str(value) not in ticks:
-            ticks[str(value)] = clock.axis.bound(value, f"{name} of {graph.ids[node]!r}", upper=upper)
+    values = first_times(graph, given, name, wanted, rows)
+    distinct = {str(value): value for value in values.values()}
+    ticks = {text: clock.axis.bound(value, name, upper=upper) for text, value in distinct.items()}
     times = np.full(len(graph), FOREVER if upper else -FOREVER)
     times[list(values)] = clock.steps(np.array([ticks[str(value)] for value in values.values()], np.int64))
     return times

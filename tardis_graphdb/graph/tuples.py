@@ -1,15 +1,18 @@
 """From tuples of contacts to a graph."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..errors import InputError, collected
 from ..options.values import Frame, NodeId, is_blank
+from .accounts import Account
 from .arrays import G, in_text_order
 from .axis import FOREVER, TimeAxis, encode_times
-from .rows import report_bad_rows
+from .review import reviewed
+from .rows import BAD, report_bad_rows
 
 Contacts: TypeAlias = Iterable[Sequence[object]] | Frame
 Population: TypeAlias = Iterable[NodeId] | Mapping[Any, Mapping[str, object]]
@@ -27,9 +30,18 @@ def from_tuples(
 ) -> G:
     """See ``TemporalGraph.from_contacts``."""
     with collected() as said:
-        rows, start, end, axis = _timed_rows(contacts, timezone, skip_bad_rows)
+        given = list(_tuples(contacts))
+        rows, start, end, axis = _timed_rows(given, timezone, skip_bad_rows)
+    named_in_bad_rows = [
+        node
+        for row in (given if len(rows) < len(given) else ())
+        for node in list(row)[: 1 if visits else 2]
+        if not is_blank(node)
+    ]
     try:
-        people: dict[NodeId, int] = {node: i for i, node in enumerate(dict.fromkeys(nodes))}
+        people: dict[NodeId, int] = {
+            node: i for i, node in enumerate(dict.fromkeys([*nodes, *named_in_bad_rows]))
+        }
         others = {} if visits else people
         source = np.array([people.setdefault(row[0], len(people)) for row in rows], np.int32)
         target = np.array([others.setdefault(row[1], len(others)) for row in rows], np.int32)
@@ -45,11 +57,18 @@ def from_tuples(
         end=end,
         axis=axis,
         directed=directed,
-        warnings=tuple(said),
         places=list(others) if visits else None,
         node_properties={name: [known.get(node, {}).get(name) for node in people] for name in names},
     )
-    return in_text_order(graph)
+    account = Account(
+        holds="visits" if visits else "contacts",
+        name="the contacts",
+        read=len(given),
+        dropped={BAD: len(given) - len(rows)},
+    )
+    with collected() as more:
+        graph = reviewed(in_text_order(graph), account, end_option=None)
+    return replace(graph, warnings=(*said, *more))
 
 
 def _tuples(contacts: Any) -> Iterable[Sequence[Any]]:
@@ -66,10 +85,9 @@ def _tuples(contacts: Any) -> Iterable[Sequence[Any]]:
 
 
 def _timed_rows(
-    contacts: Contacts, timezone: str, skip_bad_rows: bool
+    rows: list[Sequence[Any]], timezone: str, skip_bad_rows: bool
 ) -> tuple[list[Sequence[Any]], np.ndarray, np.ndarray | None, TimeAxis]:
     """The good rows, with their starts and ends as ticks."""
-    rows = list(_tuples(contacts))
     for number, row in enumerate(rows, 1):
         if isinstance(row, str | Mapping) or not hasattr(row, "__len__") or len(row) not in (3, 4):
             raise InputError(f"Contact {number} is {row!r}. Give (u, v, time) or (u, v, start, end).")
@@ -87,5 +105,6 @@ def _timed_rows(
         good[good] = ordered
         kept, start, end = [kept[i] for i in np.flatnonzero(ordered)], start[ordered], end[ordered]
     bad = np.flatnonzero(~good) + 1
-    report_bad_rows(len(bad), bad[:5].tolist(), skip=skip_bad_rows, unit="row")
+    cells = (cell for number in bad[:100] for cell in rows[number - 1])
+    report_bad_rows(len(bad), bad[:5].tolist(), skip=skip_bad_rows, unit="row", cells=cells)
     return kept, start, end, axis

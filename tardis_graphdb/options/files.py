@@ -1,23 +1,54 @@
 """The options that say how to read a file."""
 
+import os
 from dataclasses import dataclass
 
-from ..errors import InputError, suggestion
+from ..errors import InputError
 from .option import (
     COLUMN,
     SWITCH,
-    TABLE,
     TEXT,
     YES_OR_NO,
     Group,
+    Kind,
     option,
 )
 from .spelling import named
-from .values import TableSource
+from .values import Frame, Tables, TableSource
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
-TIME_FORMATS = (*DATE_ORDERS, "yyyymmdd", "unix", "unix-ms", "excel", "number")
+TIME_FORMATS = (*DATE_ORDERS, "yyyymmdd", "unix", "unix-ms", "unix-days", "excel", "number")
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+
+
+def tables_in(value: Tables | None) -> tuple[TableSource, ...]:
+    """One table or several, as a tuple."""
+    if isinstance(value, list | tuple):
+        return tuple(value)
+    return () if value is None else (value,)  # type: ignore[return-value]
+
+
+def _tables(value: Tables) -> Tables | None:
+    tables = tuple(one if isinstance(one, Frame) else os.fspath(one) for one in tables_in(value))
+    return tables[0] if len(tables) == 1 else tables or None
+
+
+def _time_format(form: str) -> str:
+    if "%y" in form.lower() or "%G" in form:
+        return form
+    spelt = form.lower().replace("_", "-").replace("first", "-first").replace("--", "-")
+    if spelt not in TIME_FORMATS:
+        raise ValueError
+    return spelt
+
+
+TABLES = Kind("a file's path or a frame, or a list of them", "Tables", _tables, "FILE", repeats=True)
+TIME_FORMAT = Kind(
+    f"one of {', '.join(TIME_FORMATS)}, or a strptime pattern with a year, such as %d.%m.%Y",
+    "str",
+    _time_format,
+    "FORMAT",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +58,18 @@ class FileOptions(Group):
 
     source: str | int | None = option(COLUMN, "The column of first ids.", local=True)
     target: str | int | None = option(COLUMN, "The column of second ids.", local=True)
-    time: str | int | None = option(COLUMN, "The column of times, or two joined as in date+hour.", local=True)
+    time: str | int | None = option(
+        COLUMN, "The column of times, or several joined as in date+hour.", local=True
+    )
     end: str | int | None = option(COLUMN, "The column of end times, for contacts that last.", local=True)
-    nodes: TableSource | None = option(TABLE, "A table of nodes and their properties.", local=True)
+    nodes: Tables | None = option(TABLES, "A table of nodes and their properties. Repeatable.", local=True)
     nodes_id: str | int | None = option(COLUMN, "The id column of {nodes}.", local=True)
     skip_bad_rows: bool = option(SWITCH, "Go on past rows with a blank id or time, and count them.")
     time_format: str | None = option(
-        TEXT, f"{', '.join(TIME_FORMATS)}, or a pattern such as %d.%m.%Y.", metavar="FORMAT"
+        TIME_FORMAT, f"{', '.join(TIME_FORMATS)}, or a pattern such as %d.%m.%Y."
+    )
+    nodes_time_format: str | None = option(
+        TIME_FORMAT, "The format of the times in {nodes}, if it differs.", local=True
     )
     sheet: str | int | None = option(COLUMN, "The sheet of a workbook.", metavar="SHEET", local=True)
     nodes_sheet: str | int | None = option(COLUMN, "The sheet of {nodes}.", metavar="SHEET", local=True)
@@ -55,14 +91,6 @@ class FileOptions(Group):
                     f"{named('delimiter')} must be one punctuation mark, tab or space, not {self.delimiter!r}."
                 )
             object.__setattr__(self, "delimiter", mark)
-        form = self.time_format
-        if form is not None and "%y" not in form.lower():
-            if form.lower() not in TIME_FORMATS:
-                raise InputError(
-                    f"{named('time_format')} must be one of {', '.join(TIME_FORMATS)}, or a strptime pattern with a "
-                    f"year, such as %d.%m.%Y, not {form!r}.{suggestion(form, TIME_FORMATS)}"
-                )
-            object.__setattr__(self, "time_format", form.lower())
-        for name in ("id", "sheet"):
+        for name in ("id", "sheet", "time_format"):
             if self.nodes is None and getattr(self, f"nodes_{name}") is not None:
                 raise InputError(f"{named(f'nodes_{name}')} only applies with {named('nodes')}.")

@@ -13,8 +13,12 @@ class ContactOptions(Group):
     visits: bool | None = option(
         SWITCH, "Each row or relationship goes from a node to a place.", fallback=False, opposite="no_visits"
     )
+    transfers: bool = option(SWITCH, "A visit with no end lasts until the person's next one.")
     where: tuple[str, ...] = option(
-        TEXTS, "Keep the contacts that match, such as 'minutes>=15'. Repeatable.", (), metavar="CONDITION"
+        TEXTS,
+        "Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.",
+        (),
+        metavar="CONDITION",
     )
     timezone: str | None = option(
         TEXT, "The zone of times that have none, and of whole days. Default: UTC.", metavar="ZONE"
@@ -23,7 +27,7 @@ class ContactOptions(Group):
 
 @dataclass(frozen=True, kw_only=True)
 class CaseOptions(Group):
-    title = "Cases (NODES is a,b,c or property=value or :Label)"
+    title = "Cases (NODES is a,b,c or property=value or :Label; join with 'and' or 'or', or repeat)"
 
     targets: Nodes | None = option(NODES, "Who must be reached. Default: all.")
     candidates: Nodes | None = option(NODES, "Who may be a source. Default: all.")

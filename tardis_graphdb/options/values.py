@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 NodeId: TypeAlias = Hashable
@@ -16,7 +17,7 @@ Time: TypeAlias = float | date
 """A time in the data's own type: a number, a date or a date-time."""
 Duration: TypeAlias = str | float | timedelta
 Nodes: TypeAlias = str | Iterable[NodeId]
-"""Ids, or text: ``a,b,c``, ``property=value`` or ``:Label``."""
+"""Ids, or text: ``a,b,c``, ``property=value`` or ``:Label``, which ``and`` and ``or`` may join."""
 PerNode: TypeAlias = str | Mapping[Any, object]
 """The name of a node property, or a value for each node."""
 Json: TypeAlias = Any
@@ -33,6 +34,7 @@ class Frame(Protocol):
 
 FilePath: TypeAlias = str | os.PathLike[str]
 TableSource: TypeAlias = FilePath | Frame
+Tables: TypeAlias = TableSource | Sequence[TableSource]
 Rows: TypeAlias = TableSource | Iterable[Sequence[object]]
 Span: TypeAlias = str | tuple[Duration | None, Duration | None]
 """A range of durations: text such as ``2d..10d`` or ``2d..``, or a pair with None for no end."""
@@ -61,6 +63,21 @@ MISSING = frozenset(_MISSING_MARKS.split("|")) | {
 }
 """What people and programs write for no value. Nan, Nat and Na are names."""
 
+MICROSECONDS = {
+    name: micros
+    for names, micros in {
+        "us µs microsecond microseconds": 1,
+        "ms millisecond milliseconds": 1_000,
+        "s sec secs second seconds": 1_000_000,
+        "m min mins minute minutes": 60_000_000,
+        "h hr hrs hour hours": 3_600_000_000,
+        "d day days": 86_400_000_000,
+        "w week weeks": 604_800_000_000,
+    }.items()
+    for name in names.split()
+}
+_DURATION_PART = re.compile(r"([0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30}) ?([a-zµ]+) ?")
+
 
 def tidy(text: str) -> str:
     r"""An id or a cell as it looks: in one Unicode form, with single plain spaces, and none outside.
@@ -72,6 +89,11 @@ def tidy(text: str) -> str:
         return text.strip(PADDING)
     text = re.sub(HYPHEN, "-", re.sub(GAP, " ", re.sub(UNSEEN, "", text)))
     return unicodedata.normalize("NFC", text.strip(PADDING))
+
+
+def folded(value: object) -> str:
+    """A value as it is compared with another: ``Positive`` is ``positive``."""
+    return tidy(str(value)).casefold()
 
 
 def is_empty(value: object) -> bool:
@@ -120,6 +142,26 @@ def as_time(value: object, *, numeric: bool = True) -> int | float | Decimal | d
         except ValueError:
             continue
     return None
+
+
+def as_microseconds(value: object) -> Fraction | None:
+    """The length of a timedelta, or of text such as ``1d12h``, ``PT15M`` or ``0:15:00``, else None.
+
+    >>> [int(as_microseconds(value) / 60_000_000) for value in ("1h 30min", "PT1H30M", "1:30:00")]
+    [90, 90, 90]
+    """
+    if isinstance(value, timedelta):
+        return Fraction(value // timedelta(microseconds=1))
+    text, total, at = str(value).strip(), Fraction(0), 0
+    if iso := re.fullmatch(r"(?i)P((?:[\d.]+[WD])*)(?:T((?:[\d.]+[HMS])+))?", text):
+        text = "".join(iso.groups("")).lower()
+    text = re.sub(r"^(\d+):([0-5]\d):([0-5]\d)$", r"\1h\2min\3s", text)
+    if re.search(r"[0-9. ]M(?![A-Za-z])", text):  # months to some readers, minutes to others
+        return None
+    text = text.lower()
+    while (part := _DURATION_PART.match(text, at)) and part[2] in MICROSECONDS:
+        total, at = total + Fraction(part[1]) * MICROSECONDS[part[2]], part.end()
+    return total if at and at == len(text) else None
 
 
 def from_numpy(value: Any) -> object:

@@ -2,11 +2,12 @@
 
 import string
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ...errors import InputError, counted, some, warn
+from ...errors import InputError
 from ...options.values import GAP, HYPHEN, UNSEEN
 from ..table import Batch, Table, drained, nulled, trimmed
 from .dictionary import Dictionary
@@ -89,10 +90,6 @@ class Ids:
         numbers = cells.cast(pl.Int32, strict=False)
         return nulled(numbers, ~numbers.is_between(0, _SERIALS - 1))
 
-    def is_among(self, cell: str, chunks: list[np.ndarray]) -> bool:
-        codes = self.codes(id_cells(pl.Series([cell]), "").drop_nulls())
-        return any(code in chunk for code in codes for chunk in chunks)
-
     def sort(self, chunks: list[np.ndarray]) -> pl.Series:
         """The ids that some chunk uses, in text order. :meth:`positions` then counts in that list."""
         limit = max((int(chunk.max(initial=-1)) for chunk in chunks), default=-1) + 1
@@ -107,7 +104,6 @@ class Ids:
         if len(others):
             rest = pl.DataFrame({"id": self._others.texts(len(used) - 1 - others), "code": others})
             found = pl.concat([found, rest]).sort("id")
-            _mind_spelling(found["id"])
         self._positions = np.zeros(len(used), np.int32)
         self._positions[found["code"].to_numpy()] = np.arange(found.height, dtype=np.int32)
         return found["id"]
@@ -125,18 +121,11 @@ def _text_order(numbers: np.ndarray) -> np.ndarray:
     return np.argsort(numbers * 10 ** (8 - digits) * 10 + digits, kind="stable")
 
 
-def _mind_spelling(ids: pl.Series) -> None:
-    """Warn of ids that are probably not what was meant. They are kept as they are."""
-    lower = ids.str.to_lowercase()
-    for how, plain in (("in case", lower), ("by a final .0", ids.str.strip_suffix(".0"))):
-        if (plain != ids).any() and (repeated := plain.is_duplicated()).any():
-            alike = pl.DataFrame({"plain": plain, "id": ids}).filter(repeated).sort("plain", "id")["id"]
-            warn(
-                f"{counted(len(alike), 'id')} differ from another only {how}, such as {alike[0]!r} and "
-                f"{alike[1]!r}. They are kept apart. If they are one node, spell them alike."
-            )
-    if rounded := ids.filter(ids.str.contains(r"^\d[.,]\d+E\+\d\d$")).to_list():
-        warn(
-            f"The ids include {some(rounded, 2)}. A spreadsheet may have rounded long numbers, which merges "
-            "nodes. If so, export that column again as text."
-        )
+def listed(names: pl.Series, *, integers: bool) -> list[Any]:
+    """Python ids, made a piece at a time so that Ctrl-C is heard. They are ``integers`` only if all can be."""
+    integers = integers and names.str.contains("^(0|-?[1-9][0-9]*)$").all()
+    ids: list[Any] = []
+    for start in range(0, len(names), 1_000_000):
+        piece = names.slice(start, 1_000_000).to_list()
+        ids += map(int, piece) if integers else piece
+    return ids

@@ -1,6 +1,6 @@
 """The other columns of a table, typed where that is safe. The rule is the same whoever asks for them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ from ...errors import InputError, warn
 from ...options.analysis import Analysis
 from ...options.files import DATE_ORDERS
 from ..numerals import NUMERAL
-from ..table import Table, trimmed
+from ..table import Batch, Table, trimmed
 from ..times.column import AmbiguousError, TimeReader, present
 from ..times.dates import read_dates
 from .dictionary import Dictionary
+from .ids import joined_ids
 
 # A leading zero or plus, an exponent without sign or point, more digits than fit, or spaces.
 _CODE = r"^-?0\d|^\+|^\d+[eE]\d|^-?\d{19}|^-0$|^[^.,]* [^.,]*$"
@@ -26,16 +27,27 @@ def kept_columns(table: Table, taken: Collection[int]) -> dict[str, int]:
 
 
 class Property:
-    """Collects one column. Text is kept once per distinct value. Doubt stops the run only if ``needed``."""
+    """Collects one column, or several joined. Text is kept once per distinct value.
 
-    def __init__(self, table: Table, position: int, analysis: Analysis, *, needed: bool) -> None:
-        self.table, self.position, self.analysis, self.needed = table, position, analysis, needed
-        self.where = f"Column {table.title(position)!r} of {table.name}"
+    ``name`` is what an option calls it, if one needs it. Only then does doubt stop the run.
+    """
+
+    def __init__(
+        self, table: Table, positions: Sequence[int], analysis: Analysis, *, name: str | None
+    ) -> None:
+        self.table, self.positions, self.analysis, self.needed = table, positions, analysis, name is not None
+        self.where = table.where(positions)
+        self._is_code = name is not None and name in (analysis.node_strain, *analysis.groups)
         self._dictionary = Dictionary()
         self._codes = [np.empty(0, np.int32)]
         self._typed_already: list[pl.Series] = []
 
-    def add(self, cells: pl.Series) -> None:
+    def add(self, batch: Batch) -> None:
+        cells = (
+            batch[self.positions[0]]
+            if len(self.positions) == 1
+            else joined_ids(batch, self.positions, self.table)
+        )
         if cells.dtype == pl.String:
             self._codes.append(self._dictionary.codes(cells))
         else:
@@ -56,11 +68,11 @@ class Property:
     def _typed(self, text: pl.Series) -> list[Any]:
         cells = text.filter(known := present(text).is_not_null())
         values: list[Any] | None = None
-        if cells.is_empty():
+        if cells.is_empty() or self._is_code:
             return text.to_list()
         if cells.str.contains("(?i)^(true|false)$").all():
             values = (cells.str.to_lowercase() == "true").to_list()
-        elif cells.str.contains(NUMERAL).all() and not cells.str.contains(_CODE).any():
+        elif cells.str.contains(NUMERAL).all() and not _are_codes(cells):
             values = self._read(cells, "number")
         form = self.analysis.time_format
         if values is None and form and "%" in form:
@@ -81,6 +93,12 @@ class Property:
         except InputError:
             pass  # not all of one kind, so it is text
         return None
+
+
+def _are_codes(cells: pl.Series) -> bool:
+    """Whether reading distinct cells as numbers would lose something, as with ``007``, or ``1.10`` beside ``1.1``."""
+    fractions = cells.filter(cells.str.contains(r"^\d+\.\d*[1-9]")).unique()
+    return bool(cells.str.contains(_CODE).any() or fractions.str.strip_chars_end("0").is_duplicated().any())
 
 
 def _starts_with_date(cells: pl.Series) -> bool:

@@ -14,7 +14,7 @@ from ...errors import InputError, counted, warn
 from ...options.files import DELIMITERS
 from ...options.spelling import named
 from ...options.values import PADDING
-from ..table import BATCH_CELLS, Batch, Request, Table, text_frame, without_empty_rows
+from ..table import BATCH_CELLS, FIRST_ROWS, Batch, Request, Table, text_frame, without_empty_rows
 from . import limits
 from .decoding import Block
 from .layout import COMMENT_MARKS, SAMPLE_ROWS, find_layout
@@ -50,7 +50,7 @@ def text_table(first: Block, blocks: Iterator[Block], name: str, request: Reques
         name=name,
         header=header,
         width=width,
-        first_row=body[0][0] if body else [],
+        first_rows=lambda: [row for row, _ in body[:FIRST_ROWS]],
         batches=lambda wanted: parser.batches(blocks, skip),
         remarks=remarks,
         unit="line",
@@ -64,7 +64,9 @@ def raw_table(blocks: Iterator[Block], name: str) -> Table:
     def lines() -> list[str]:
         return [line for block in blocks for line in block.data.decode().split("\n")[:-1]]
 
-    return Table(name=name, header=None, width=0, first_row=[], batches=lambda wanted: iter(()), lines=lines)
+    return Table(
+        name=name, header=None, width=0, first_rows=list, batches=lambda wanted: iter(()), lines=lines
+    )
 
 
 def _first_lines(data: bytes) -> list[str]:

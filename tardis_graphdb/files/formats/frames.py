@@ -1,7 +1,8 @@
 """Tables whose columns have names and types of their own: polars, pandas and Parquet."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from functools import cache
 from typing import IO, Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import polars as pl
 
 from ...errors import InputError
 from ...options.values import tidy
-from ..table import BATCH_CELLS, Batch, Table
+from ..table import BATCH_CELLS, FIRST_ROWS, Batch, Table
 from . import limits
 
 _Slicer = Callable[[Sequence[int], int, int], list[pl.Series]]
@@ -20,11 +21,11 @@ def is_frame(value: Any) -> bool:
     return isinstance(value, pl.DataFrame | pl.LazyFrame) or (hasattr(value, "iloc") and value.ndim == 2)
 
 
-def frame_table(frame: Any) -> Table:
+def frame_table(frame: Any, name: str) -> Table:
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
         frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
-        return memory_table(frame, frame.columns, "the frame")
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        return memory_table(frame, frame.columns, name)
+    if any(title is not None and title not in frame.columns for title in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     converted: dict[int, pl.Series] = {}
 
@@ -32,9 +33,10 @@ def frame_table(frame: Any) -> Table:
         converted.update({i: _from_pandas(frame.iloc[:, i]) for i in wanted if i not in converted})
         return [converted[i].slice(start, count) for i in wanted]
 
-    table = _sliced_table(rows, len(frame), list(map(str, frame.columns)), "the frame")
+    table = _sliced_table(rows, len(frame), list(map(str, frame.columns)), name)
+    table.first_rows = cache(lambda: _as_text(frame.head(FIRST_ROWS).astype(object).to_numpy().tolist()))
     if list(frame.columns) == list(range(table.width)):
-        table.header, table.first_row = None, [str(cell) for row in frame.head(1).to_numpy() for cell in row]
+        table.header = None
     return table
 
 
@@ -83,10 +85,14 @@ def _sliced_table(
         name=name,
         header=[tidy(name) for name in names],
         width=len(names),
-        first_row=[],
+        first_rows=cache(lambda: _as_text(zip(*rows(range(len(names)), 0, FIRST_ROWS), strict=True))),
         batches=batches,
         done=lambda: stop / max(height, 1),
     )
+
+
+def _as_text(rows: Iterable[Iterable[object]]) -> list[list[str]]:
+    return [["" if cell is None else str(cell) for cell in row] for row in rows]
 
 
 def _plain(cells: pl.Series) -> pl.Series:

@@ -151,9 +151,8 @@ class _Judge:
             return True
         if self.request.is_id:
             return any(map(roles.names_an_id, row)) and not self._recurs(i) and not self.request.is_id(row[0])
-        return sum(map(roles.names_a_role, row)) >= max(2, min(self.width, self.request.least)) and not (
-            not self.valued and self._recurs(i)
-        )
+        least = max(2, min(self.width, self.request.least)) if self.valued or any(map(_is_value, row)) else 2
+        return sum(map(roles.names_a_role, row)) >= least and not (not self.valued and self._recurs(i))
 
     def _could_be_names(self, i: int) -> bool:
         row = self.rows[i]

@@ -18,7 +18,7 @@ from typing import IO, Any
 
 from ...errors import InputError, LimitError, some, suggestion
 from ..table import Request, Table
-from . import decoding, delimited, frames, jsonlines, limits, pace, workbook
+from . import decoding, delimited, frames, jsonlines, limits, pace, statistics, workbook
 
 _HEAD = 512
 _AHEAD = 8_000_000
@@ -38,12 +38,11 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 def open_table(file: Any, request: Request) -> Iterator[Table]:
     """Open a table for one pass. Damage that shows only while it is read is reported here too."""
     if frames.is_frame(file):
-        yield frames.frame_table(file)
+        yield frames.frame_table(file, request.name)
         return
     if not isinstance(file, str | os.PathLike):
         raise InputError(
-            f"Cannot read a {type(file).__name__}. Give a file's path, or a pandas or polars frame. "
-            "For tuples, use TemporalGraph.from_contacts."
+            f"Cannot read a {type(file).__name__}. Give a file's path, or a pandas or polars frame."
         )
     name = "standard input" if file == "-" else repr(os.fspath(file))
     with ExitStack() as stack:
@@ -122,6 +121,8 @@ class _Unpacker:
                 return None
         if head.startswith((b"PK\3\4", b"PK\5\6")):
             return self._archive(self._seekable())
+        if found := statistics.statistics_format(head):
+            return statistics.statistics_table(self._seekable(), *found, self.name, self.request)
         if self.request.sheet is not None:
             raise InputError(f"{self.name} is not a workbook, so it has no sheets. Leave the sheet out.")
         if re.match(rb"PAR1[\0-\x08\x15-\x19]", head):

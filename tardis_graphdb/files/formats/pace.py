@@ -57,7 +57,7 @@ def pace_table(first: Block, blocks: Iterator[Block], name: str) -> Table:
         name=name,
         header=["source", "target"],
         width=2,
-        first_row=[],
+        first_rows=list,
         batches=lambda wanted: batches(),
         remarks=["PACE graph"],
         unit="line",

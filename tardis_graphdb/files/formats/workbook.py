@@ -15,8 +15,10 @@ from ..table import Batch, Request, Table, column_number, without_empty_rows
 from . import limits
 from .frames import memory_table
 from .layout import SAMPLE_ROWS, find_layout
+from .sheets import Looks, column_at
 
 _BYTES_A_CELL = 80
+_MIDNIGHT = r"[ T]00:00:00(\.0+)?$"
 _CHUNK = 4_000_000
 
 
@@ -34,15 +36,15 @@ def sheet_table(file: IO[bytes], archive: zipfile.ZipFile, name: str, request: R
     where = f"sheet {sheet.name!r} of {name}"
     if frame.is_empty():
         raise InputError(f"There is nothing in {where}. Choose another sheet.")
-    frame = pl.DataFrame({str(i): _as_shown(cells) for i, cells in enumerate(frame)})
+    frame, merged = _as_it_looks([_as_shown(cells) for cells in frame], Looks.of(archive, sheet.name))
     filled = without_empty_rows(Batch(frame, np.arange(1, frame.height + 1)))
     layout = find_layout(filled.frame.head(SAMPLE_ROWS).fill_null("").rows(), where, request)
     body = filled.frame.slice(layout.start)
     table = memory_table(body, body.columns, name, filled.lines[layout.start :])
     remarks = [f"sheet {sheet.name!r}"] + ["no header"] * (layout.header is None)
     remarks += [f"{counted(layout.skipped, 'title row')} skipped"] * bool(layout.skipped)
-    first_row = [cell for row in body.head(1).fill_null("").rows() for cell in row]
-    return replace(table, header=layout.header, first_row=first_row, remarks=remarks)
+    remarks += [f"{counted(merged, 'merged range')} filled"] * bool(merged)
+    return replace(table, header=layout.header, remarks=remarks)
 
 
 def _choose(book: Any, name: str, request: Request) -> Any:
@@ -79,8 +81,36 @@ def _as_shown(cells: pl.Series) -> pl.Series:
     """Workbooks hold dates as midnights, and hours alone as times on a day zero."""
     cells = cells.str.replace(r"^1899-12-3[01] ", "")
     moments = cells.filter(cells.str.contains(r"^\d{4}-\d\d-\d\d[ T]\d\d:"))
-    midnight = r"[ T]00:00:00(\.0+)?$"
-    return cells.str.replace(midnight, "") if len(moments) and moments.str.contains(midnight).all() else cells
+    return (
+        cells.str.replace(_MIDNIGHT, "") if len(moments) and moments.str.contains(_MIDNIGHT).all() else cells
+    )
+
+
+def _as_it_looks(columns: list[pl.Series], looks: Looks) -> tuple[pl.DataFrame, int]:
+    """The cells with plain dates among date-times as dates, and merged ranges filled, and how many those are.
+
+    A range that is alone in its row, as a title or a caption is, stays one cell.
+    """
+    mixed = [
+        i for i, cells in enumerate(columns) if looks.date_styles and cells.str.contains(_MIDNIGHT).any()
+    ]
+    filled, height = 0, len(columns[0])
+    if (mixed or looks.merged) and len(cells := looks.cells()):
+        shift: Any = cells["column"].min()  # empty columns on the left are not read
+        for i in mixed:
+            rows = cells.filter("date", pl.col("column") == i + shift, pl.col("row") < height)["row"]
+            columns[i] = columns[i].scatter(rows, columns[i].gather(rows).str.replace(_MIDNIGHT, ""))
+        lists = [cells.to_list() for cells in columns] if looks.merged else []
+        for top, bottom, left, right in looks.merged:
+            across = lists[max(0, left - shift) : max(0, right - shift + 1)]
+            if not across or left < shift or top >= height or across[0][top] is None:
+                continue
+            if left == right or sum(column[top] is not None for column in lists) > 1:
+                filled, down = filled + 1, slice(top, min(bottom + 1, height))
+                for column in across:
+                    column[down] = [across[0][top]] * (down.stop - top)
+        columns = [pl.Series(column, dtype=pl.String) for column in lists] or columns
+    return pl.DataFrame({str(i): cells for i, cells in enumerate(columns)}), filled
 
 
 def _check_size(archive: zipfile.ZipFile, name: str) -> None:
@@ -113,5 +143,5 @@ def _extent(xml: bytes) -> tuple[int, int]:
     places = found.str.extract(r"""\sr\s*=\s*["']([A-Za-z]+[0-9]+)""")
     letters = places.str.strip_chars_end("0123456789").str.to_uppercase().unique()
     rows: Any = places.str.extract("([0-9]{1,15})").cast(pl.Int64).max()
-    columns = (sum((ord(c) - 64) * 26**i for i, c in enumerate(reversed(word[:8]))) for word in letters)
+    columns = (column_at(word[:8]) + 1 for word in letters)
     return rows or 0, max(columns, default=0)

@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from ...errors import InputError
 from ...graph.arrays import GraphArrays
+from ...graph.axis import FOREVER
+from ...graph.plausible import per_day, without_placeholders
 from ...graph.zones import DAY
 from ...options.analysis import Analysis
 from ...options.spelling import named
 from ...options.values import Time
 from ..columns.properties import spread
 from ..joining import Side
-from .column import AmbiguousError, TimeReader, Times
-from .joined import time_cells
+from .column import TimeReader, Times
+from .joined import hour_ranges, time_cells
 
-_NUMBERED = ("yyyymmdd", "excel", "unix", "unix-ms")
-_NEAR = 3650 * DAY
+_NUMBERED = ("yyyymmdd", "excel", "unix-days", "unix", "unix-ms")
+_NEAR = 730 * DAY
 
 
 def times_beside(
@@ -25,48 +29,59 @@ def times_beside(
 ) -> tuple[list[Time | None], str]:
     """A column that must hold times, and how it was read. ``option`` gives this table's own format.
 
-    Without it ``time_format`` applies if it fits, since it may be meant for another table.
+    Without it ``time_format`` applies if it fits, since it may be meant for another table. Numbers beside dates
+    are read in the one way that puts them near the contacts.
     """
-    table, cells = side.table, time_cells(side.rows, positions, side.table)
-    known, own = cells.is_not_null(), getattr(analysis, option, None)
+    table, own = side.table, getattr(analysis, option, None)
+    where, cells = table.where(positions), time_cells(side.rows, positions, table)
+    if "%" not in (own or analysis.time_format or ""):
+        cells = hour_ranges(cells, where, joined=len(positions) > 1)[0]
+    known = cells.is_not_null()
+    if option == "nodes_time_format" and not (own or analysis.time_format):
+        option = "time_format"  # the one to ask for, while it is free
 
-    def read(form: str | None) -> tuple[Times, str]:
+    def read(form: str | None, *, numeric: bool | None = None) -> tuple[Times, str]:
         reader = TimeReader(
-            table.where(positions),
-            table.unit,
-            form,
-            analysis.decimal,
-            semicolons=table.semicolons,
-            option=option,
+            where, table.unit, form, analysis.decimal, semicolons=table.semicolons, option=option
         )
+        reader.numeric = reader.numeric if numeric is None else numeric
         reader.add(cells.drop_nulls(), side.rows.lines[known.to_numpy()])
         return reader.finish()[0], reader.form or reader.reading
 
-    found = read(own) if own else None
-    if found is None and analysis.time_format:
+    def guessed() -> tuple[Times, str]:
+        given = None
         with suppress(InputError):
-            found = read(analysis.time_format)
-        if found and found[1] in (*_NUMBERED, "number") and not _suits(found[0], graph):
-            found = None
-    found = found or read(None)
-    if not own and not _suits(found[0], graph) and not found[0].calendar:
+            given = read(analysis.time_format) if analysis.time_format else None
+        if given and (given[1] not in (*_NUMBERED, "number") or _suits(given[0], graph)):
+            return given
+        plain = read(None)
+        if plain[0].calendar or _suits(plain[0], graph):
+            return plain
         for form in _NUMBERED:
             with suppress(InputError):
                 if _suits((other := read(form))[0], graph):
-                    return spread(other[0].to_list(), known), form
-        raise AmbiguousError(
-            f"{table.where(positions)} has numbers such as {found[0].values[0]}, but the contacts' times are "
-            f"dates. Write dates, or say what the numbers are with {named(option)}."
+                    return other
+        with suppress(InputError):
+            return given or read(None, numeric=False)
+        raise InputError(
+            f"{where} has numbers such as {plain[0].values[0]}, but the contacts' times are dates. "
+            f"Write dates, or say what the numbers are with {named(option)}."
         )
-    return spread(found[0].to_list(), known), found[1]
+
+    times, form = read(own) if own else guessed()
+    if cells.dtype == pl.Datetime and not np.any(times.zoned) and not (times.values % DAY).any():
+        times = replace(times, timed=False)  # pandas has no type for dates
+    return without_placeholders(spread(times.to_list(), known), graph, where), form
 
 
 def _suits(times: Times, graph: GraphArrays) -> bool:
-    """Whether most times are of the contacts' kind, and as dates within ten years of theirs."""
+    """Whether the times are of the contacts' kind, and if dates, whether a third are within two years of theirs."""
     if not len(times.values) or not len(graph.start):
         return True
     if graph.axis.numeric or not times.calendar:
         return graph.axis.numeric != times.calendar
-    scale = DAY if graph.axis.kind == "date" else 1
-    first, last = int(graph.start.min()) * scale, int(graph.start.max()) * scale
-    return bool(first - _NEAR <= np.median(times.values) <= last + _NEAR)
+    first, last = int(graph.start.min()), int(graph.start.max())
+    if graph.end is not None:
+        last = int(graph.end.max(where=graph.end != FOREVER, initial=last))
+    first, last = (tick * (DAY // per_day(graph.axis)) for tick in (first, last))
+    return bool(3 * ((times.values >= first - _NEAR) & (times.values <= last + _NEAR)).mean() >= 1)

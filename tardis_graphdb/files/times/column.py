@@ -18,12 +18,12 @@ from ..table import clipped, drained, nulled, trimmed
 from .dates import FIRST, LAST, Parsed, read_dates, read_pattern
 
 _UNIX_UNITS = {"unix": 1_000_000, "unix-ms": 1_000}
-_EXCEL_EPOCH = 25_569
+_DAY_ZERO = {"excel": 25_569, "unix-days": 0}
 _CHUNK = 1_000_000
 _NO_TIME = MISSING | {"na", "Na", "Nan", "nat", "NAT", "NK", "nk", "UN", "U"}
 # No program writes decimals as both 800 and 1.500, but that is how thousands look.
 _SIGNS_OF_THOUSANDS = {"no mark": r"^[^.,]*$", "last zero": r"[.,]\d\d0$"}
-NUMERIC_FORMATS = ("number", "yyyymmdd", "excel", *_UNIX_UNITS)
+NUMERIC_FORMATS = ("number", "yyyymmdd", *_DAY_ZERO, *_UNIX_UNITS)
 
 
 class AmbiguousError(InputError):
@@ -113,6 +113,18 @@ class TimeReader:
         self._marks: set[str] = set()
         self._signs_of_thousands: set[str] = set()
         self._first = ""
+
+    def another(self, form: str | None) -> "TimeReader":
+        """A fresh reader for the same columns."""
+        return TimeReader(
+            self.where,
+            self.unit,
+            form,
+            self.decimal,
+            semicolons=self.semicolons,
+            columns=len(self._columns),
+            option=self.option,
+        )
 
     def add(self, cells: pl.Series, lines: np.ndarray | None, column: int = 0) -> None:
         """Take cells from :func:`present`, without the nulls."""
@@ -298,10 +310,11 @@ class TimeReader:
             return times
         if self.form == "yyyymmdd":
             times, fits = compact_dates(numbers)
-        elif self.form == "excel":
-            fits = (numbers > 60) & (numbers < LAST // DAY + _EXCEL_EPOCH + 1)
-            millis = np.round((np.where(fits, numbers, 0) - _EXCEL_EPOCH) * (DAY / 1000)).astype(np.int64)
-            times = Times(millis * 1000, True, bool((numbers % 1).any()))
+        elif self.form in _DAY_ZERO:
+            zero = _DAY_ZERO[self.form]
+            fits = (numbers > (60 if zero else FIRST // DAY)) & (numbers < LAST // DAY + zero + 1)
+            millis = np.round((np.where(fits, numbers, 0) - zero) * (DAY / 1000)).astype(np.int64)
+            times = Times(millis * 1000, True, numbers % 1 != 0)
         else:
             unit = _UNIX_UNITS[str(self.form)]
             fits = (numbers > FIRST // unit) & (numbers < LAST // unit)

@@ -90,8 +90,14 @@ def day_readings(text: str) -> tuple[int | None, int | None, int | None, bool]:
     """
     text = unicodedata.normalize("NFKD", text.casefold()) if len(text) < 60 else ""
     text = _FILLERS.sub(" ", unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", text))).strip(" ,.")
-    found = re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})", text) or re.fullmatch(
-        r"([0-9]++|[a-z]++)[-/., ]*([0-9]++|[a-z]++)[-/., ]*([0-9]++)", text
+    with suppress(ValueError):
+        if re.fullmatch(r"[0-9]{4}-?w[0-9]{2}(-?[1-7])?", text):
+            week = (date.fromisoformat(text.upper()) - EPOCH.date()).days
+            return week, week, week, False
+    found = (
+        re.fullmatch(r"([0-9]{1,2})([0-9]{2})((?:19|20)[0-9]{2})", text)
+        or re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})", text)
+        or re.fullmatch(r"([0-9]++|[a-z]++)[-/., ]*([0-9]++|[a-z]++)[-/., ]*([0-9]++)", text)
     )
     if found is None:
         return None, None, None, False
@@ -181,20 +187,43 @@ def _clocks(clocks: pl.Series) -> pl.DataFrame:
 def read_pattern(text: pl.Series, pattern: str) -> Parsed:
     """Cells that follow a strptime pattern."""
     micros: dict[str, int | None] = {}
+    whole, tail = _completed(pattern)
     for cell in text.unique(maintain_order=True):
         try:
-            moment = datetime.strptime(cell, pattern)
+            moment = datetime.strptime(cell + tail, whole)
         except re.error:
             raise InputError(f"{named('time_format', pattern)} names a field twice. Correct it.") from None
         except ValueError:
             break  # the first cell that does not fit is the one to report
-        if cell.isdigit() and len(cell) != len(moment.strftime(pattern)):
+        if cell.isdigit() and len(cell + tail) != len(moment.strftime(whole)):
             break  # 1032024 has lost a zero, and would pass for 10 March
         micros[cell] = (
             moment.replace(tzinfo=None) - EPOCH - (moment.utcoffset() or timedelta())
         ) // MICROSECOND
     values = text.replace_strict(micros, default=None, return_dtype=pl.Int64)
     return Parsed({pattern: values}, _uses(pattern, "HIMSfXcz"), _uses(pattern, "zZ"))
+
+
+def _completed(pattern: str) -> tuple[str, str]:
+    """A pattern, and a tail for each cell, under which strptime uses every field. It drops some in silence."""
+    for fields, needs, what in (
+        ("d", "mbBcx", "a day but no month, %m"),
+        ("M", "HI", "minutes, %M, but no hour"),
+    ):
+        if _uses(pattern, fields) and not _uses(pattern, needs):
+            raise InputError(f"{named('time_format', pattern)} has {what}. Correct it.")
+    if _uses(pattern, "p"):
+        pattern = pattern.replace("%H", "%I")
+    elif _uses(pattern, "I"):
+        raise InputError(
+            f"{named('time_format', pattern)} has hours to 12, %I, but no %p. For hours to 24, write %H."
+        )
+    if not _uses(pattern, "UVW") or _uses(pattern, "dj"):
+        return pattern, ""
+    pattern = pattern.replace("%Y", "%G") if _uses(pattern, "V") else pattern
+    if _uses(pattern, "aAuw"):
+        return pattern, ""
+    return f"{pattern} %w", " 0" if _uses(pattern, "U") else " 1"  # the week's first day
 
 
 def _uses(pattern: str, fields: Sequence[str]) -> bool:

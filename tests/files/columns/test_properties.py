@@ -73,9 +73,9 @@ def test_read_applies_where_and_refuses_options_of_the_analysis(save):
     path = save("source,target,time,minutes\na,b,1,5\nb,c,2,20\n")
     graph = read(path, where="minutes>=15", directed=True)
     assert (graph.ids, rows(graph), graph.directed) == (["a", "b", "c"], [("b", "c", 2)], True)
-    with pytest.raises(InputError, match="latency does not apply to reading"):
+    with pytest.raises(InputError, match="read has no option 'latency'"):
         read(path, latency=2)
-    with pytest.raises(InputError, match=r"--where needs the column 'minuts'.*'minutes'"):
+    with pytest.raises(InputError, match=r"where= needs the column 'minuts'.*'minutes'"):
         read(path, where="minuts>1")
 
 
@@ -90,6 +90,7 @@ def test_read_applies_where_and_refuses_options_of_the_analysis(save):
         ("z\tX\na\tY\nb\tX\n", {}, {"2": ["Y", "X", "X"]}),
         ("id,2024\nz,3\na,1\nb,2\n", {}, {"2024": [1, 2, 3]}),
         ("a,nurse\nz,patient\nb,cook\n", {}, {"2": ["nurse", "cook", "patient"]}),
+        ("age,tag\n3,z\n1,a\n2,b\n", {}, {"age": [1, 2, 3]}),
         ("z 3\na 1\nb 2\n", {}, {"2": [1, 2, 3]}),
         ("age,tag\n3,z\n1,a\n,b\n3,z\n", {"nodes_id": "tag"}, {"age": [1, None, 3]}),
         (
@@ -113,8 +114,8 @@ def test_names_with_spaces_are_one_column(load):
     ("nodes", "options", "message"),
     [
         ("z\na\nb\n", {}, "whether 'z' .* --nodes-id 1"),
-        ("tag,age\na,1\nb,2\n", {}, "--nodes-id"),
-        ("id,age\na,1\nb,2\na,3\n", {"cost": "age"}, "disagree on 'age' for 1 id: 'a'"),
+        ("tag,age\nx,1\ny,2\n", {}, "--nodes-id"),
+        ("tag,friend\na,b\nb,a\n", {}, "--nodes-id"),
         ("id,age\na,1\n,2\n", {}, "1 bad row.*--nodes line 3"),
         ("id,age\na,1\n", {"cost": "aeg"}, "'aeg'.*Did you mean 'age'"),
         ("id,onset\na,01/03/2024\n", {"deadline": "onset"}, "'onset'.*line 2.*--time-format day-first"),

@@ -167,11 +167,11 @@ def test_sheets(save):
             {"People": [["id", "ward", "age"], [17, "A"], ["007", "B"], ["Zoë", "A"]], "Contacts": SHEET}
         )
     )
-    with pytest.raises(InputError, match=r"'People', 'Contacts'.*--sheet"):
+    with pytest.raises(InputError, match=r"'People', 'Contacts'.*sheet="):
         read(path)
     with pytest.raises(InputError, match="Did you mean 'Contacts'"):
         read(path, sheet="Contcts")
-    with pytest.raises(InputError, match="--nodes-sheet"):
+    with pytest.raises(InputError, match="nodes_sheet="):
         read(path, sheet=2, nodes=path)
     graph = read(path, sheet="contacts", nodes=path, nodes_sheet="1")
     assert (rows(graph), graph.node_properties) == (ROWS, {"ward": ["B", "A", "A"], "age": [None] * 3})
@@ -342,7 +342,7 @@ def test_a_file_too_large_for_memory_is_refused_at_its_first_batch(load, monkeyp
         ("field-files/baboons_obs_data.txt.gz", (), {}, 21, 3_196, datetime(2019, 6, 13, 9, 50)),
         ("field-files/example_movement_data.csv", (14, 19, 5), {}, 500, 5_000, date(2019, 2, 8)),
         ("field-files/soc-sign-bitcoinotc.csv.gz", (1, 2, 4), {}, 5_881, 35_592, 1289241911.72836),
-        ("field-files/transmission_pairs.csv", (1, 2, "infectee.onset"), {}, 206, 143, date(2020, 1, 30)),
+        ("field-files/transmission_pairs.csv", (1, 2, "infectee.onset"), {}, 244, 143, date(2020, 1, 30)),
         ("dominating-set/exact_001.gr", (), {}, 8_340, 16_080, 1),
     ],
 )

@@ -11,7 +11,7 @@ from tardis_graphdb.files.numerals import read_numbers
 from tardis_graphdb.files.times.dates import read_dates
 from tests.files.rows import rows, table, times
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.* no end, and so")
 
 DAYS = [date(2024, 3, 1), date(2024, 3, 25)]
 MOMENTS = [datetime(2024, 3, 1, 0, 5), datetime(2024, 3, 25, 12, 30)]
@@ -103,7 +103,7 @@ def test_spellings(load, cells, form, wanted):
         (["7"], "excel", "no date"),
         (["2024"], "%Y %Y", "twice"),
         (["1032024"], "%d%m%Y", "does not fit"),
-        (["1"], "dayfirst", "Did you mean 'day-first'"),
+        (["1"], "daily", "must be one of day-first"),
         (["1"], "%d/%m", "with a year"),
     ],
 )
@@ -157,7 +157,7 @@ def test_serial_dates_stay_numbers_with_a_hint(load):
 
 
 def test_two_columns_of_numbers_do_not_join(load):
-    with pytest.raises(InputError, match="'1 234' on line 2"):
+    with pytest.raises(InputError, match="joins two numbers"):
         load("source,target,day,minute\na,b,1,234\n", time="day+minute")
 
 
@@ -181,7 +181,7 @@ def test_local_times_follow_the_zone(load):
 def test_a_date_and_an_hour_in_two_columns(load):
     text = "a b 2024-03-01 00:05\nb c 2024-03-25 12:30\n"
     assert times(load(text, source=1, target=2, time="3+4")) == MOMENTS
-    with pytest.warns(TardisWarning, match=r"--time '3\+4'"):
+    with pytest.warns(TardisWarning, match=r"--time 3\+4"):
         assert times(load(text, source=1, target=2, time=3)) == DAYS
 
 
