@@ -1,32 +1,100 @@
-"""How close the minimum comes to the true number of introductions, in simulated outbreaks."""
+"""``python -m benchmarks.outbreaks``: the proven minimum against the truth, for the tables of docs/accuracy.md."""
 
-import random
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
 
 import tardis_graphdb as tg
-from tardis_graphdb.demo.outbreak import INFECTIOUS, LATENCY, simulate
 
 from .measure import header, row
+from .simulation import DAYS, SETTINGS, WINDOWS, Outbreak, outbreaks
 
-OUTBREAKS = 500
+EACH, SEED = 100, 2
+Question = Callable[[Outbreak], tg.Solution]
+
+
+def _solve(outbreak: Outbreak, **options: Any) -> tg.Solution:
+    return tg.solve(outbreak.graph(), threads=1, **WINDOWS | {"tests": outbreak.tests} | options)
+
+
+def _contacts_alone(outbreak: Outbreak) -> tg.Solution:
+    cases = {outbreak.ids[i]: int(outbreak.first_positive[i]) for i in np.flatnonzero(outbreak.cases)}
+    return _solve(outbreak, tests=None, detectable=None, targets=list(cases), deadline=cases)
+
+
+def _positives(outbreak: Outbreak, columns: int) -> tg.Solution:
+    return _solve(outbreak, tests=[test[:columns] for test in outbreak.tests if test[2] == "positive"])
+
+
+def _within(snps: int) -> Question:
+    return lambda it: _solve(it, distances=it.distances or None, max_distance=snps)
+
+
+TRUE: dict[str, Question] = {
+    "contacts, and the day of each positive": _contacts_alone,
+    "with the detectable window": lambda it: _positives(it, 3),
+    "and strains": lambda it: _positives(it, 4),
+    "and negative tests": _solve,
+}
+"""Everything that these are told is true, so none may come out above the truth."""
+WRONG: dict[str, tuple[float, Question]] = {
+    **{f"SNP threshold {snps}": (1, _within(snps)) for snps in (1, 2, 3, 5)},
+    "10% false negatives": (0.9, _solve),
+    "30% false negatives": (0.7, _solve),
+    "the same, two negatives needed": (0.7, lambda it: _solve(it, negatives_needed=2)),
+    "30% of contacts missing": (1, lambda it: _solve(it.missing(0.3))),
+    "70% of contacts missing": (1, lambda it: _solve(it.missing(0.7))),
+}
+"""The tests' true sensitivity, and the question."""
+
+
+def _row(name: str, ask: Question, sensitivity: float = 1) -> int:
+    """Print one row, and count the outbreaks in which the minimum was above the truth."""
+    counts = []
+    for outbreak in (it for setting in SETTINGS for it in outbreaks(setting, EACH, SEED, sensitivity)):
+        result, truth = ask(outbreak), outbreak.introduced
+        if not result.optimal:
+            raise SystemExit(f"{name}: a minimum was not proven.")
+        named = np.isin(outbreak.ids, result.members)
+        earliest = np.argsort(np.where(outbreak.cases, outbreak.first_positive, DAYS), kind="stable")[
+            : named.sum()
+        ]
+        counts.append((result.size, truth.sum(), named.sum(), truth[named].sum(), truth[earliest].sum()))
+    size, true, named, right, by_rule = np.array(counts).T
+    row(
+        name,
+        f"{size.mean():.2f}",
+        f"{true.mean():.2f}",
+        *(f"{share.mean():.1%}" for share in (size < true, size == true, size > true)),
+        *(
+            f"{part.sum() / whole.sum():.0%}"
+            for part, whole in ((right, named), (by_rule, named), (right, true))
+        ),
+    )
+    return int((size > true).sum())
 
 
 def main() -> None:
-    outbreaks = [simulate(seed, introductions=1 + seed % 5) for seed in range(OUTBREAKS)]
-    header("contacts missing", "below the truth", "equal", "above", "mean minimum ÷ mean truth")
-    for missing in (0, 0.1, 0.3, 0.5, 0.7, 0.9):
-        rng, pairs = random.Random(0), []
-        for outbreak in outbreaks:
-            kept = [contact for contact in outbreak.contacts if rng.random() >= missing]
-            graph = tg.TemporalGraph.from_contacts(kept, outbreak.people)
-            deadline = {case: outbreak.people[case]["tested"] for case in outbreak.cases}
-            result = tg.solve(
-                graph, targets=outbreak.cases, deadline=deadline, latency=LATENCY, infectious=INFECTIOUS
-            )
-            pairs.append((result.size, len(outbreak.introductions)))
-        signs = [(found > true) - (found < true) for found, true in pairs]
-        found, true = map(sum, zip(*pairs, strict=True))
-        row(
-            f"{missing:.0%}",
-            *(f"{signs.count(sign) / OUTBREAKS:.1%}" for sign in (-1, 0, 1)),
-            f"{found / true:.2f}",
-        )
+    columns = (
+        "minimum",
+        "truth",
+        "below",
+        "equal",
+        "above",
+        "named are true",
+        "earliest cases are",
+        "true are named",
+    )
+    header("evidence", *columns)
+    if sum(_row(name, ask) for name, ask in TRUE.items()):
+        raise SystemExit("A proven minimum is above the truth, though all that it was told is true.")
+    header("what is wrong", *columns)
+    for name, (sensitivity, ask) in WRONG.items():
+        _row(name, ask, sensitivity)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    main()

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -10,17 +11,17 @@ import numpy as np
 from ..runtime.progress import task
 from ..runtime.workers import Workers
 from .convergence import Agreement, agreement
-from .model import PROFILE_SPREAD, USUAL_SHAPE, Model, State, Tally
-from .people import Scratch, update_people
+from .model import PROFILE_SPREAD, USUAL_SHAPE, Model, Scratch, State, Tally
+from .people import update_people
 from .rates import reseed, update_rates
 
 CHAINS = 4
 RAREST_VISIT = 8
 """Somebody who is seldom infected is redrawn only once in so many sweeps."""
-_OFTEN_INFECTED = 0.2
-_WARM_UP, _FEWEST, _MOST = 128, 384, 4096
-_ROUND_WORK, _ALL_WORK = 2e8, 2e9
-"""In cells and links that one chain reads: a round of about a second, and when to stop waiting for agreement."""
+_OFTEN_INFECTED, _ANY_PAIR, _RAREST_PAIR, _PAIR_MOVES = 0.2, 0.1, 0.02, 3
+_WARM_UP, _FEWEST, _MOST = 128, 384, 6144
+_ROUND_WORK, _PRECISION_WORK, _AGREEMENT_WORK = 3e7, 3e7, 4e9
+"""In the cells and runs that a chain reads: a round, and how long precision and agreement are waited for."""
 
 
 class Countdown(Protocol):
@@ -28,15 +29,50 @@ class Countdown(Protocol):
     def over(self) -> bool: ...
 
 
+class Schedule(NamedTuple):
+    """Person ``i`` is redrawn every ``period[i]`` sweeps. Each sweep also redraws some of the ``pairs`` together,
+    by their ``chances``. Both are learnt in the warm-up, and fixed after it."""
+
+    period: np.ndarray
+    pairs: np.ndarray
+    chances: np.ndarray
+
+    @classmethod
+    def of(cls, model: Model, tally: Tally) -> "Schedule":
+        """Visit people about as often as they were infected, and pairs most where the sender is in doubt, or an introduction."""
+        links = model.network.incoming
+        rarity = _OFTEN_INFECTED * tally.visits / np.maximum(tally.infected, 1e-9)
+        receiver = np.repeat(np.arange(model.people), np.diff(links.pairs))
+        passed, pairs = tally.infector / tally.visits[receiver], np.column_stack([links.other, receiver])
+        unsure, outside = 1 - tally.infected / tally.visits, tally.introduction / tally.visits
+        chances = np.append(passed * (_ANY_PAIR + unsure[links.other]), passed * outside[links.other])
+        kept = chances > _RAREST_PAIR
+        period = 2 ** np.log2(rarity.clip(1, RAREST_VISIT)).astype(np.int64)
+        return cls(period, np.concatenate([pairs, pairs[:, ::-1]])[kept], chances[kept])
+
+    def moves(self, sweeps: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """The moves of each sweep. The first visits everybody."""
+        everybody, total = np.arange(len(self.period)), self.chances.sum()
+        alone = np.column_stack([np.full(len(everybody), -1), everybody])
+        turns = [alone[(everybody + turn) % self.period == 0] for turn in range(RAREST_VISIT)]
+        each = math.ceil(_PAIR_MOVES * total)
+        picks = (
+            rng.choice(len(self.pairs), (sweeps, each), p=self.chances / total)
+            if each
+            else np.zeros((sweeps, 0), int)
+        )
+        for sweep in range(sweeps):
+            yield np.concatenate([self.pairs[picks[sweep]], turns[sweep % RAREST_VISIT] if sweep else alone])
+
+
 class Round(NamedTuple):
-    """``sweeps`` of one chain, from sweep number ``first``. Person ``i`` is visited every ``period[i]`` sweeps."""
+    """``sweeps`` of one chain, from sweep number ``first``."""
 
     seed: tuple[int, int]
     state: State | None
     first: int
     sweeps: int
-    period: np.ndarray
-    detailed: bool
+    schedule: Schedule
     timer: Countdown
 
 
@@ -75,16 +111,14 @@ def start(model: Model, rng: np.random.Generator) -> State:
 
 
 def advance(model: Model, todo: Round) -> tuple[State, np.ndarray, Tally]:
-    """Run one round, or as much of it as there is time for. Its first sweep visits everybody."""
+    """Run one round, or as much of it as there is time for."""
     rng = np.random.default_rng([*todo.seed, todo.first])
     reseed(int(rng.integers(2**32)))
     state = start(model, rng) if todo.state is None else copy.deepcopy(todo.state)
     update_rates(model, state, learn=False)
-    work, tally, trace = Scratch.of(model), Tally.empty(model, detailed=todo.detailed), []
-    everybody = np.arange(model.people)
-    turns = [np.flatnonzero((everybody + turn) % todo.period == 0) for turn in range(RAREST_VISIT)]
-    for sweep in range(todo.sweeps):
-        update_people(model, state, turns[sweep % RAREST_VISIT] if sweep else everybody, work, tally)
+    work, tally, trace = Scratch.of(model), Tally.empty(model), []
+    for moves in todo.schedule.moves(todo.sweeps, rng):
+        update_people(model, state, moves, work, tally)
         trace.append((*update_rates(model, state), state.found[0], *state.transmission))
         if todo.timer.over:
             break
@@ -97,7 +131,8 @@ class _Chains:
     def __init__(self, model: Model, seed: int, timer: Countdown, workers: Workers) -> None:
         self.model, self.seed, self.timer, self.workers = model, seed, timer, workers
         self.states: list[State | None] = [None] * CHAINS
-        self.period, self.done = np.where(model.seen.case, 1, 2), 0
+        self.schedule = Schedule(np.where(model.seen.case, 1, 2), np.empty((0, 2), np.int64), np.empty(0))
+        self.done = 0
         self.forget()
 
     def forget(self) -> None:
@@ -105,9 +140,9 @@ class _Chains:
         self.tally = Tally.empty(self.model)
         self.by_chain = np.zeros((3, CHAINS, self.model.people))
 
-    def run(self, sweeps: int, *, detailed: bool) -> None:
+    def run(self, sweeps: int) -> None:
         rounds = [
-            Round((self.seed, chain), state, self.done, sweeps, self.period, detailed, self.timer)
+            Round((self.seed, chain), state, self.done, sweeps, self.schedule, self.timer)
             for chain, state in enumerate(self.states)
         ]
         traces = []
@@ -115,15 +150,10 @@ class _Chains:
             self.states[chain] = state
             traces.append(trace)
             self.by_chain[:, chain] += tally[:3]
-            for total, more in zip(self.tally, tally if detailed else tally[:3], strict=False):
+            for total, more in zip(self.tally, tally, strict=True):
                 total += more
         self.traces.append(np.stack([trace[: min(map(len, traces))] for trace in traces]))
         self.done += sweeps
-
-    def share_out_visits(self) -> None:
-        """Visit each person about as often as they have been infected so far."""
-        rarity = _OFTEN_INFECTED * self.tally.visits / np.maximum(self.tally.infected, 1e-9)
-        self.period = 2 ** np.log2(rarity.clip(1, RAREST_VISIT)).astype(np.int64)
 
     def draws(self, *, cut_short: bool = False) -> Draws:
         trace = np.concatenate(self.traces, axis=1)
@@ -132,16 +162,15 @@ class _Chains:
 
 def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: int = _FEWEST) -> Draws:
     """Warm up, then draw at least ``fewest`` sweeps of each chain, and more while they are imprecise."""
-    work = model.people * model.steps * len(model.priors.phases) / 4 + len(model.network.outgoing.start) + 1
+    work = model.people * model.steps + len(model.network.outgoing.start) / 4
     length = int(np.clip(2 ** int(math.log2(_ROUND_WORK / work + 1)), RAREST_VISIT, _WARM_UP))
-    most = max(fewest, min(_MOST, int(_ALL_WORK / work)))
     chains = _Chains(model, seed, timer, workers)
     with task("Warming up", _WARM_UP) as advanced:
         while chains.done < _WARM_UP and not timer.over:
             sweeps = min(length, max(chains.done, RAREST_VISIT))
             chains.forget()
-            chains.run(sweeps, detailed=False)
-            chains.share_out_visits()
+            chains.run(sweeps)
+            chains.schedule = Schedule.of(model, chains.tally)
             advanced(sweeps)
     chains.forget()
     began, wanted = chains.done, fewest
@@ -150,11 +179,12 @@ def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: 
             "Sampling" if wanted == fewest else "Sampling more", wanted - chains.done + began
         ) as advanced:
             while chains.done - began < wanted:
-                chains.run(length, detailed=True)
+                chains.run(length)
                 advanced(length)
                 if timer.over:
                     return chains.draws(cut_short=True)
         draws = chains.draws()
-        if draws.agreement.precise or wanted >= most:
+        wanted *= 2
+        patience = _PRECISION_WORK if draws.agreement.converged else _AGREEMENT_WORK
+        if draws.agreement.precise or wanted > _MOST or wanted * work > patience:
             return draws
-        wanted = min(most, 2 * wanted)

@@ -10,7 +10,7 @@ from ..graph.axis import FOREVER
 from ..graph.clock import Clock
 from ..graph.keeping import kept_rows, latest_tick, timeline_of
 from ..graph.problem import Problem
-from ..graph.selection import _column
+from ..graph.selection import contact_column
 from ..graph.standing import memberships
 from ..options.spelling import named
 from ..options.values import as_number
@@ -79,7 +79,7 @@ def _weighted(problem: Problem, name: str) -> Meetings:
 
 
 def _amounts(problem: Problem, name: str, keep: np.ndarray) -> np.ndarray:
-    column = _column(problem.graph.contact_properties, name, named("weight"), "contact property")
+    column = contact_column(problem.graph, name, named("weight"))
     cells = (column if isinstance(column, np.ndarray) else np.fromiter(column, object, len(column)))[keep]
     if cells.dtype.kind in "iuf":
         amounts = cells.astype(float)

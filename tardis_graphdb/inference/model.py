@@ -3,6 +3,7 @@
 A range is ``start`` to ``stop``, without ``stop``. Somebody who is never infected has the time ``steps``.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -113,7 +114,7 @@ class State(NamedTuple):
 
 class Tally(NamedTuple):
     """Sums of conditional probabilities over the ``visits`` to each person: of being infected, of being an
-    introduction, by step, and by incoming pair. With no rows in ``days``, the last two are not kept."""
+    introduction, by step, and by incoming pair."""
 
     visits: np.ndarray
     infected: np.ndarray
@@ -122,7 +123,58 @@ class Tally(NamedTuple):
     infector: np.ndarray
 
     @classmethod
-    def empty(cls, model: Model, *, detailed: bool = True) -> "Tally":
+    def empty(cls, model: Model) -> "Tally":
         n, pairs = model.people, len(model.network.incoming.other)
-        days = np.zeros((n * detailed, model.steps), np.float32)
-        return cls(np.zeros(n), np.zeros(n), np.zeros(n), days, np.zeros(pairs * detailed, np.float32))
+        days = np.zeros((n, model.steps), np.float32)
+        return cls(np.zeros(n), np.zeros(n), np.zeros(n), days, np.zeros(pairs, np.float32))
+
+
+class Scratch(NamedTuple):
+    """Room for one person's conditional.
+
+    By step: ``reach`` (contact with those not yet infected), ``log`` (the shared factor), ``hazard``, ``level``
+    (the highest spill), and the weights of ``anyhow`` being infected and of being ``introduced``. By strain and
+    step: ``push`` (the hazard), ``gain`` and ``spill`` (the factor for whom they could have infected). ``cells``
+    lists those that are ``touched``. ``heirs`` are those who could have been infected, by the ``heir_rates``.
+    ``threats`` are the (pair, strain, step) from which the person could have been, by the ``threat_rates``.
+    """
+
+    reach: np.ndarray
+    log: np.ndarray
+    hazard: np.ndarray
+    level: np.ndarray
+    anyhow: np.ndarray
+    introduced: np.ndarray
+    push: np.ndarray
+    gain: np.ndarray
+    spill: np.ndarray
+    touched: np.ndarray
+    cells: np.ndarray
+    heirs: np.ndarray
+    heir_rates: np.ndarray
+    threats: np.ndarray
+    threat_rates: np.ndarray
+
+    @classmethod
+    def of(cls, model: Model) -> "Scratch":
+        table, n = (model.priors.strains, model.steps), model.people
+        lags = min(model.steps, int(np.ptp(model.priors.phases)))
+        threats = lags * int(np.diff(model.network.incoming.pairs).max())
+        reach, log, hazard, level, anyhow, introduced = np.zeros((6, model.steps + 2))
+        return cls(
+            reach=reach,
+            log=log,
+            hazard=hazard,
+            level=level,
+            anyhow=anyhow,
+            introduced=introduced,
+            push=np.zeros(table),
+            gain=np.ones(table),
+            spill=np.zeros(table, np.int32),
+            touched=np.zeros(table, bool),
+            cells=np.empty((math.prod(table), 2), np.int32),
+            heirs=np.empty(n, np.int32),
+            heir_rates=np.empty(n),
+            threats=np.empty((threats, 3), np.int64),
+            threat_rates=np.empty(threats),
+        )

@@ -7,59 +7,15 @@ introduction only in the few cells (s, t) that an infected neighbour touches.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ..runtime.compiled import kernel, part
-from .model import LEAK, Links, Model, Network, Observations, State, Tally
+from .model import LEAK, Links, Model, Network, Observations, Scratch, State, Tally
 
+_REMOVE, _PROPOSE, _JUDGE, _RESTORE, _REDRAW = range(5)
 _HUGE = 1e100
 """Somebody who alone explains a hundred cases gains more than a float holds. Such gains spill into a count."""
-
-
-class Scratch(NamedTuple):
-    """Room for one person's conditional.
-
-    By step: ``reach`` (contact with those not yet infected), ``log`` (the shared factor), ``hazard``, ``level``
-    (the highest spill), and the weights of ``anyhow`` being infected and of being ``introduced``. By strain and
-    step: ``push`` (the hazard), ``gain`` and ``spill`` (the factor for whom they could have infected). ``cells``
-    lists those that are ``touched``. ``heirs`` are those who could have been infected, by the ``heir_rates``.
-    """
-
-    reach: np.ndarray
-    log: np.ndarray
-    hazard: np.ndarray
-    level: np.ndarray
-    anyhow: np.ndarray
-    introduced: np.ndarray
-    push: np.ndarray
-    gain: np.ndarray
-    spill: np.ndarray
-    touched: np.ndarray
-    cells: np.ndarray
-    heirs: np.ndarray
-    heir_rates: np.ndarray
-
-    @classmethod
-    def of(cls, model: Model) -> "Scratch":
-        table, n = (model.priors.strains, model.steps), model.people
-        reach, log, hazard, level, anyhow, introduced = np.zeros((6, model.steps + 2))
-        return cls(
-            reach=reach,
-            log=log,
-            hazard=hazard,
-            level=level,
-            anyhow=anyhow,
-            introduced=introduced,
-            push=np.zeros(table),
-            gain=np.ones(table),
-            spill=np.zeros(table, np.int32),
-            touched=np.zeros(table, bool),
-            cells=np.empty((math.prod(table), 2), np.int32),
-            heirs=np.empty(n, np.int32),
-            heir_rates=np.empty(n),
-        )
 
 
 @part
@@ -97,7 +53,7 @@ def _shift_force(state: State, work: Scratch, heirs: int, person: int, sign: flo
     """Add the person's hazard to their heirs' forces, or take it away."""
     for at in range(heirs):
         heir = work.heirs[at]
-        if state.time[person] < state.time[heir]:
+        if 0 <= state.time[person] < state.time[heir]:
             amount = sign * work.heir_rates[at] * state.profile[state.time[heir] - state.time[person]]
             state.force[heir] = max(state.force[heir] + amount, 0.0)
             if state.strain[heir] == state.strain[person]:
@@ -135,13 +91,15 @@ def _escapes(
         rate += reach[t]
         total += rate
         reach[t] = total
-    for t in range(seen.start[i], seen.stop[i]):
-        escaped = 0.0
-        for phase in range(len(state.heights)):
-            escaped += state.heights[phase] * (
-                reach[min(t + phases[phase + 1], steps)] - reach[min(t + phases[phase], steps)]
-            )
-        work.log[t], work.hazard[t], work.level[t] = -escaped, 0.0, 0.0
+    start, stop, height = seen.start[i], seen.stop[i], 0.0
+    for t in range(stop):
+        work.log[t], work.hazard[t], work.level[t] = 0.0, 0.0, 0.0
+    for edge in range(len(phases)):  # by parts: each edge of a phase counts with the change of height there
+        change = (state.heights[edge] if edge < len(state.heights) else 0.0) - height
+        log, later = work.log[start:stop], reach[min(start + phases[edge], steps) : steps]
+        for t in range(min(len(log), len(later))):
+            log[t] += change * (later[t] - total)
+        height += change
     return heirs
 
 
@@ -174,30 +132,38 @@ def _gains(seen: Observations, phases: np.ndarray, state: State, work: Scratch, 
 @part
 def _pushes(
     links: Links, seen: Observations, phases: np.ndarray, state: State, work: Scratch, i: int, cells: int
-) -> int:
-    """The hazard on ``i`` from those who are infectious. Count the touched cells."""
+) -> tuple[int, int]:
+    """The hazard on ``i`` from those who are infectious. Count the touched cells, and the threats."""
+    threats = 0
     for pair in range(links.pairs[i], links.pairs[i + 1]):
-        time = state.time[links.other[pair]]
-        start, stop = max(seen.start[i], time + phases[0]), min(seen.stop[i], time + phases[-1])
+        time, strain = state.time[links.other[pair]], state.strain[links.other[pair]]
+        start, stop = max(0, time + phases[0]), min(seen.stop[i], time + phases[-1])
         run = links.runs[pair]
         while start < stop and run < links.runs[pair + 1] and links.start[run] < stop:
             for t in range(max(start, links.start[run]), min(stop, links.stop[run])):
                 amount = _rate(links, run, state.transmission) * state.profile[t - time]
-                cells = _touch(work, cells, state.strain[links.other[pair]], t)
-                work.push[state.strain[links.other[pair]], t] += amount
+                cells = _touch(work, cells, strain, t)
+                work.push[strain, t] += amount
                 work.hazard[t] += amount
+                work.threats[threats, 0], work.threats[threats, 1], work.threats[threats, 2] = pair, strain, t
+                work.threat_rates[threats] = amount
+                threats += 1
             run += 1
-    return cells
+    return cells, threats
 
 
 @part
-def _weights(seen: Observations, state: State, work: Scratch, i: int, cells: int) -> tuple[float, float]:
+def _weights(
+    seen: Observations, state: State, work: Scratch, i: int, cells: int
+) -> tuple[float, float, float]:
     """Fill ``anyhow`` and ``introduced``, and leave the shared factor itself in ``log``.
 
-    Return the weight of never being infected, and the total.
+    Return the weight of never being infected, the total, and the logarithm of the total before it was scaled.
     """
     typed, row, found = seen.strain[i], seen.row[i], state.found[0]
     share, survival, top = 1.0 if typed < 0 else state.shares[typed], 0.0, -np.inf
+    for t in range(seen.start[i]):
+        survival += work.hazard[t]
     for t in range(seen.start[i], seen.stop[i]):
         outside = _outside(seen, state, i, t)
         work.log[t] += _log_phi(outside + work.hazard[t]) - survival + work.level[t] * math.log(_HUGE)
@@ -224,82 +190,94 @@ def _weights(seen: Observations, state: State, work: Scratch, i: int, cells: int
         work.introduced[t] = max(work.introduced[t], 0.0) * work.log[t]
         work.anyhow[t] = work.anyhow[t] * work.log[t] + work.introduced[t]
         total += work.anyhow[t]
-    return never, total
+    return never, total, math.log(total) + top
 
 
 @part
-def _draw(seen: Observations, state: State, work: Scratch, i: int, never: float, total: float) -> None:
-    left = np.random.random() * total - never
-    state.time[i] = seen.if_found.shape[1]
+def _draw(
+    seen: Observations, state: State, work: Scratch, i: int, never: float, total: float
+) -> tuple[int, int]:
+    """A time and a strain."""
+    left, time, chosen, so_far = (
+        np.random.random() * total - never,
+        seen.if_found.shape[1],
+        seen.strain[i],
+        0.0,
+    )
     if left < 0:
-        return
+        return time, 0
     for t in range(seen.start[i], seen.stop[i]):
-        if work.anyhow[t] > 0:
-            state.time[i], left = t, left - work.anyhow[t]
-            if left < 0:
-                break
-    t, so_far = state.time[i], 0.0
-    outside = _outside(seen, state, i, t)
-    state.strain[i] = max(seen.strain[i], 0)
-    for strain in range(len(state.shares) if seen.strain[i] < 0 else 0):
-        if work.touched[strain, t] or work.level[t] == 0:
-            weight = (outside * state.shares[strain] + work.push[strain, t]) * work.gain[strain, t]
+        if left >= 0 and work.anyhow[t] > 0:
+            time, left = t, left - work.anyhow[t]
+    outside = _outside(seen, state, i, time)
+    for strain in range(len(state.shares) if chosen < 0 else 0):
+        if work.touched[strain, time] or work.level[time] == 0:
+            weight = (outside * state.shares[strain] + work.push[strain, time]) * work.gain[strain, time]
             so_far += weight
             if np.random.random() * so_far < weight:
-                state.strain[i] = strain
-    state.force[i], state.own_force[i] = work.hazard[t], work.push[state.strain[i], t]
+                chosen = strain
+    return time, max(chosen, 0)
 
 
 @part
-def _count(
-    links: Links,
-    seen: Observations,
-    phases: np.ndarray,
-    state: State,
-    work: Scratch,
-    i: int,
-    scale: float,
-    tally: Tally,
-) -> None:
+def _count(seen: Observations, work: Scratch, i: int, threats: int, scale: float, tally: Tally) -> None:
     """Add the conditional to the tally. ``scale`` turns weights into probabilities."""
     anyhow = introduced = 0.0
     for t in range(seen.start[i], seen.stop[i]):
         anyhow += work.anyhow[t]
         introduced += work.introduced[t]
+        tally.days[i, t] += scale * work.anyhow[t]
     tally.visits[i] += 1
     tally.infected[i] += scale * anyhow
     tally.introduction[i] += scale * introduced
-    if not len(tally.days):
-        return
-    for t in range(seen.start[i], seen.stop[i]):
-        tally.days[i, t] += scale * work.anyhow[t]
-    for pair in range(links.pairs[i], links.pairs[i + 1]):
-        time = state.time[links.other[pair]]
-        start, stop = max(seen.start[i], time + phases[0]), min(seen.stop[i], time + phases[-1])
-        run = links.runs[pair]
-        while start < stop and run < links.runs[pair + 1] and links.start[run] < stop:
-            for t in range(max(start, links.start[run]), min(stop, links.stop[run])):
-                amount = _rate(links, run, state.transmission) * state.profile[t - time]
-                tally.infector[pair] += (
-                    scale * work.log[t] * amount * work.gain[state.strain[links.other[pair]], t]
-                )
-            run += 1
+    for at in range(threats):
+        pair, strain, t = work.threats[at, 0], work.threats[at, 1], work.threats[at, 2]
+        if t >= seen.start[i]:
+            tally.infector[pair] += scale * work.log[t] * work.threat_rates[at] * work.gain[strain, t]
 
 
-@kernel
-def update_people(model: Model, state: State, people: np.ndarray, work: Scratch, tally: Tally) -> None:
-    """Redraw each of ``people`` in turn, and add their conditionals to the tally."""
-    net, seen, phases = model.network, model.seen, model.priors.phases
-    for i in people:
+@part
+def _move(model: Model, state: State, work: Scratch, tally: Tally, first: int, second: int) -> None:
+    """Redraw ``second``, and before that ``first`` unless it is -1.
+
+    ``first`` is proposed as if ``second`` did not exist, and accepted with ``second`` summed out. So two people in
+    close contact can be infected or spared together, and can change places, with no unlikely state between.
+    """
+    net, seen, phases, steps = model.network, model.seen, model.priors.phases, model.seen.if_found.shape[1]
+    stage, mass_before = _REDRAW if first < 0 else _REMOVE, 0.0
+    old_time, old_strain = state.time[first], state.strain[first]
+    while stage <= _REDRAW:
+        i = first if stage in (_PROPOSE, _RESTORE) else second
         heirs = _escapes(net, seen, phases, state, work, i)
         _shift_force(state, work, heirs, i, -1.0)
         cells = _gains(seen, phases, state, work, i, heirs)
-        cells = _pushes(net.incoming, seen, phases, state, work, i, cells)
-        never, total = _weights(seen, state, work, i, cells)
-        _count(net.incoming, seen, phases, state, work, i, 1 / total, tally)
-        _draw(seen, state, work, i, never, total)
-        _shift_force(state, work, heirs, i, 1.0)
+        cells, threats = _pushes(net.incoming, seen, phases, state, work, i, cells)
+        never, total, mass = _weights(seen, state, work, i, cells)
+        if first < 0:
+            _count(seen, work, i, threats, 1 / total, tally)
+        if stage == _REMOVE:
+            mass_before = mass
+        elif stage == _JUDGE and math.log(np.random.random()) < mass - mass_before:
+            stage = _REDRAW
+        if stage in (_PROPOSE, _REDRAW):
+            state.time[i], state.strain[i] = _draw(seen, state, work, i, never, total)
+        elif stage == _RESTORE:
+            state.time[i], state.strain[i] = old_time, old_strain
+        else:
+            state.time[i] = -phases[-1]  # so long ago that they neither catch nor pass on anything
+        t = state.time[i]
+        if 0 <= t < steps:
+            state.force[i], state.own_force[i] = work.hazard[t], work.push[state.strain[i], t]
+            _shift_force(state, work, heirs, i, 1.0)
         for at in range(cells):
             strain, t = work.cells[at, 0], work.cells[at, 1]
             work.push[strain, t], work.gain[strain, t], work.spill[strain, t] = 0.0, 1.0, 0
             work.touched[strain, t] = False
+        stage += 1
+
+
+@kernel
+def update_people(model: Model, state: State, moves: np.ndarray, work: Scratch, tally: Tally) -> None:
+    """Make each move in turn. A row (-1, i) redraws ``i`` and tallies its conditional; (i, j) redraws a pair."""
+    for at in range(len(moves)):
+        _move(model, state, work, tally, moves[at, 0], moves[at, 1])

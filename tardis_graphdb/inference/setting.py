@@ -21,7 +21,7 @@ from .observations import Testing, observations_of
 from .period import Period, clock_for
 
 MOST_PHASES = 8
-FIRMNESS, VAGUE_FIRMNESS = 8.0, 0.5
+FIRMNESS, VAGUE_FIRMNESS = 16.0, 0.5
 """The Gamma shapes of the rate from outside: with an expected number of introductions, and without."""
 
 
@@ -168,8 +168,8 @@ def _outside_from(problem: Problem, cases: Cases, period: Period, lags: Window) 
 
 
 def _phases(lags: Window, steps: int) -> np.ndarray:
-    """Infectiousness that never ends is flat."""
-    if lags[1] == FOREVER or lags[0] >= steps:
+    """Infectiousness that never ends, or far outlasts the period, is flat."""
+    if lags[1] > 10 * steps or lags[0] >= steps:
         return np.array([min(lags[0], steps), steps + 1])
     length = lags[1] + 1 - lags[0]
     return lags[0] + np.linspace(0, length, min(length, MOST_PHASES) + 1).round().astype(np.int64)

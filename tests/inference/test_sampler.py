@@ -5,8 +5,8 @@ import pytest
 
 from tardis_graphdb.inference.chains import sample, start
 from tardis_graphdb.inference.convergence import agreement
-from tardis_graphdb.inference.model import Tally
-from tardis_graphdb.inference.people import Scratch, update_people
+from tardis_graphdb.inference.model import Scratch, Tally
+from tardis_graphdb.inference.people import update_people
 from tardis_graphdb.inference.rates import reseed, update_rates
 from tardis_graphdb.runtime.workers import ALONE
 from tardis_graphdb.solvers.timer import Timer
@@ -31,7 +31,7 @@ def test_each_conditional_is_exact(seed):
                 model, contact, given, ([*now[:i], fate, *now[i + 1 :]] for fate in fates(model, i))
             )
             tally = Tally.empty(model)
-            update_people(model, state, np.array([i]), work, tally)
+            update_people(model, state, np.array([[-1, i]]), work, tally)
             found_days, found_sources = tallied(model, tally)
             assert found_days[i] == pytest.approx(days[i], abs=1e-5)
             assert found_sources[i] == pytest.approx(sources[i], abs=1e-5)
