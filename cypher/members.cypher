@@ -6,5 +6,7 @@ WITH run.complete AS complete
 OPTIONAL MATCH (member:TaRDiS)
 WITH member, complete
 WHERE member IS NOT NULL OR NOT complete
-RETURN member.id AS id, properties(member) AS properties, complete
+RETURN member.id AS id,
+  /* with strains: [i IN range(0, size(member.tardis_strains) - 1) WHERE member.tardis_sources[i] = member.id | member.tardis_strains[i]] AS strains, */
+  properties(member) AS properties, complete
 ORDER BY toString(id)

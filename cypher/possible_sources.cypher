@@ -23,5 +23,5 @@ CALL (person, whole, forward) {
 WITH n, person, whole, complete, forward
 WHERE n <> person
 RETURN n.id AS id, n:TaRDiS AS member, forward AND coalesce(n.id = person.tardis_source, false) AS first,
-  whole, complete
+  /* with strains: n.tardis_strain AS strain, */ whole, complete
 ORDER BY first DESC, member DESC, toString(id)

@@ -15,5 +15,6 @@ CALL (member, whole) {
   UNWIND CASE WHEN whole THEN [1] ELSE [] END AS once
   MATCH (n:Person:$('TaRDiS_' + toString($id))) RETURN n
 }
-RETURN n.id AS id, CASE WHEN n.tardis_source = member.id THEN n.tardis_arrival END AS arrival, whole, complete
+RETURN n.id AS id, CASE WHEN n.tardis_source = member.id THEN n.tardis_arrival END AS arrival,
+  /* with strains: n.tardis_strain AS strain, */ whole, complete
 ORDER BY toString(id)

@@ -9,5 +9,7 @@ WITH member, complete, COLLECT {
   WHERE n.tardis_source = member.id
   RETURN n.id ORDER BY n.tardis_arrival, toString(n.id)
 } AS ids
-RETURN member.id AS member, size(ids) AS reached, ids, complete
+RETURN member.id AS member,
+  /* with strains: [i IN range(0, size(member.tardis_strains) - 1) WHERE member.tardis_sources[i] = member.id | member.tardis_strains[i]] AS strains, */
+  size(ids) AS reached, ids, complete
 ORDER BY reached DESC, toString(member)

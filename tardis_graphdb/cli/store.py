@@ -11,7 +11,9 @@ import click
 
 from ..errors import InputError
 from ..options.analysis import Analysis
+from ..options.commands import without
 from ..options.database import ConnectionOptions, ImportOptions, ModelOptions
+from ..options.evidence import LaboratoryOptions
 from ..options.files import FileOptions
 from ..options.selection import ContactOptions
 from ..questions.result import Result, preview_of, records
@@ -20,18 +22,22 @@ from . import terminal
 from .declare import command, json_option, options, output_option, take_connection
 
 _NAMES = [name for name in ModelOptions.options() if name != "query"]
+_STORED = without(_NAMES, "standing", "event_label")
 _TEXT_PARAMETERS = ("id", "job", "property", "label", *_NAMES)
 _ROWS = 200
 
 
 @command(
-    "import", "tardis import contacts.csv --nodes people.csv\ntardis import stays.csv --visits --end left"
+    "import",
+    "tardis import contacts.csv --nodes people.csv --tests tests.csv\ntardis import stays.csv --visits --end left",
 )
-@click.argument("file")
-@options(ImportOptions, FileOptions, *_NAMES, ConnectionOptions, ContactOptions, "directed")
+@click.argument("file", required=False)
+@options(
+    ImportOptions, FileOptions, LaboratoryOptions, *_STORED, ConnectionOptions, ContactOptions, "directed"
+)
 @json_option
-def import_(file: str, as_json: bool, **values: Any) -> None:
-    """Load the contacts in FILE into Neo4j.
+def import_(file: str | None, as_json: bool, **values: Any) -> None:
+    """Load the contacts in FILE into Neo4j, with any --tests and --distances, or only those.
 
     Importing the same rows again changes nothing. Later commands remember --visits, --directed and ends.
     """

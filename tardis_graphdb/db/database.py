@@ -8,16 +8,20 @@ from ..graph.temporal import TemporalGraph
 from ..options.analysis import Analysis
 from ..options.commands import CONTACTS, without
 from ..options.database import ConnectionOptions, ImportOptions, ModelOptions, WriteOptions
+from ..options.evidence import LaboratoryOptions
 from ..options.files import FileOptions
 from ..options.keywords import takes
 from ..options.values import FilePath, TableSource
+from ..questions.asking import with_laboratory
 from ..questions.result import Result, records
 from . import library
 from .connection import Connection, open_connection
 from .load.importing import Imported, load, read_for_import
 from .pull.graph import pull
 
+_LABORATORY = tuple(LaboratoryOptions.options())
 _READING = (*ModelOptions.options(), *CONTACTS, "directed", "skip_bad_rows", "threads")
+_UNSTORED = ("query", "standing", "event_label")
 
 
 class Database:
@@ -42,9 +46,11 @@ class Database:
         """
         self._connection.close()
 
-    @takes(_READING)
+    @takes([*_READING, "time_format", "time_unit", *_LABORATORY])
     def pull(self, *, contact_properties: Iterable[str] = (), options: Analysis) -> TemporalGraph:
         """Read the contacts into memory, with every property and label of their nodes.
+
+        Options that are left out come from the saved model, else from what an import recorded.
 
         No relationship is dropped without an error or a warning. The read is not a snapshot: it may or may
         not see what others change meanwhile.
@@ -58,19 +64,18 @@ class Database:
         <TemporalGraph: 2 nodes, 1 contact, integer times>
         """
         extra = [contact_properties] if isinstance(contact_properties, str) else contact_properties
-        return only_matching(
-            pull(self._connection, options, everything=True, extra=extra), options.conditions
-        )
+        graph = pull(self._connection, options, everything=True, extra=extra)
+        return with_laboratory(only_matching(graph, options.conditions), options)
 
-    @takes([*ImportOptions.options(), *FileOptions.options(), *without(_READING, "query")])
-    def load(self, data: TableSource | TemporalGraph, *, options: Analysis) -> Imported:
-        """Import contacts, and return the counts of what changed.
+    @takes([*ImportOptions.options(), *FileOptions.options(), *without(_READING, *_UNSTORED), *_LABORATORY])
+    def load(self, data: TableSource | TemporalGraph | None = None, *, options: Analysis) -> Imported:
+        """Import contacts, tests and distances, and return the counts of what changed.
 
         Loading the same data again changes nothing. Bad input is refused before anything is written. A load that
         is cut short leaves a part, which cannot be pulled until the load is repeated.
 
         Args:
-            data: A file's path, a pandas or polars frame, or a graph.
+            data: A file's path, a pandas or polars frame, or a graph. Leave it out to add only tests or distances.
 
         >>> with connect() as db:
         ...     db.load(TemporalGraph.from_contacts([("a", "b", 1)])).contacts_created

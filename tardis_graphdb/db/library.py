@@ -1,12 +1,9 @@
-"""The shipped queries, and running any Cypher.
+"""The shipped queries, and running any Cypher."""
 
-A label given as a parameter is matched without its index. So the files spell out the default names, which
-lets them be pasted as they are, and :meth:`Query.text_for` puts other names in their place.
-"""
-
+import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,28 +12,23 @@ from neo4j import graph, time
 
 from ..errors import InputError, some, suggestion, warn
 from ..options.analysis import Analysis
+from ..options.database import join_names
 from ..options.spelling import command_named, named
 from ..runtime.progress import note
 from .connection import Connection
-from .model import Model
-from .names import IMPORTED, literal, readable
+from .model import STORED, Model, stored_options
+from .names import IMPORTED, readable
 from .pages import Tx, value
-from .records import import_records
+from .pull.statement import Statement
+from .records import Record
+from .rewriting import has_id, rewritten
 from .runs import SOLVE, current_runs
+from .saved import Catalogue, settled
 from .times import native
 
 _PACKAGE = Path(__file__).parents[1]
 _NAME = re.compile(r"[\w.-]+")
 _COMMENT = re.compile(r"//.*")
-_DEFAULTS = re.compile(
-    r"""//.*
-    | :Person:\$\('(?P<dynamic>TaRDiS_|Reaches_)'\ \+\ toString\(\$id\)\)
-    | :(?P<label>TaRDiS|Person|CONTACT)\b
-    | 'TaRDiS(?P<text>_?)'
-    | \.tardis(?P<written>_\w+)
-    | (?<!job)\.(?P<property>id|time|end)\b""",
-    re.VERBOSE,
-)
 
 
 @dataclass(frozen=True)
@@ -51,27 +43,6 @@ class Query:
     @property
     def parameters(self) -> list[str]:
         return sorted(set(re.findall(r"\$(\w+)", _COMMENT.sub("", self.text))))
-
-    def text_for(self, label: str, model: Model, node: Any = None) -> str:
-        """The query for a result's label and a model. Knowing ``$id`` lets it find labels by their index."""
-        names = {"TaRDiS": label, "Person": model.node_label, "CONTACT": model.relationship}
-        names |= {"id": model.id_property, "time": model.time_property, "end": model.end_property or "end"}
-
-        def renamed(found: re.Match[str]) -> str:
-            if found["dynamic"]:
-                start = f"{label}_" if found["dynamic"] == "TaRDiS_" else found["dynamic"]
-                if node is None or "\\" in f"{node}":
-                    return f":{readable(model.node_label)}:$({literal(start)} + toString($id))"
-                return f":{readable(f'{start}{node}')}"
-            if found["label"]:
-                return f":{readable(names[found['label']])}"
-            if found["text"] is not None:
-                return literal(label + found["text"])
-            if found["written"]:
-                return f".{readable(label.lower() + found['written'])}"
-            return f".{readable(names[found['property']])}" if found["property"] else found.group()
-
-        return _DEFAULTS.sub(renamed, self.text)
 
 
 @cache
@@ -98,13 +69,13 @@ def shipped_as(text: str) -> Query | None:
 
 def prepared(connection: Connection, query: Query, values: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     """A shipped query's text and parameters. ``values`` may also hold ``label`` and the model's options."""
-    names = {"label", *Model().names(), "end_property"} - {"visits"}
+    names = {"label", *STORED}
     if stray := sorted(set(values) - names - set(query.parameters)):
         takes = f"It takes {some(query.parameters)}." if query.parameters else "It takes none."
         raise InputError(f"The query {query.name} has no parameter {stray[0]!r}. {takes}")
     options = {name: values[name] for name in names if values.get(name) is not None}
     asked = Analysis(**options)
-    label, options = asked.written_label, {name: getattr(asked, name) for name in options}
+    label = asked.written_label
     parameters = {name: values[name] for name in query.parameters if name in values}
 
     def resolve(tx: Tx) -> str:
@@ -118,23 +89,65 @@ def prepared(connection: Connection, query: Query, values: Mapping[str, Any]) ->
             warn(
                 f"The result under {label!r} is incomplete: it is being written, or was cut short. Run it again."
             )
-        known = own or import_records(tx, options.get("node_label", "Person"), options.get("relationship"))
-        model = Model.stored((known[0] if known else {}) | options)
+        model = _model(tx, own[0] if own else None, asked)
         if "id" in parameters:
             parameters["id"] = _stored_id(tx, model, parameters["id"])
-        return query.text_for(label, model, parameters.get("id"))
+        if query.name == "contacts" and model.query is not None:
+            return _contacts_in(Statement.of(model.query), model)
+        strains = any(f"{label.lower()}_strains" in one["properties"] for one in own)
+        return rewritten(query.text, label, model, parameters.get("id"), strains=strains)
 
     return connection.read(resolve), parameters
 
 
+def _model(tx: Tx, run: Record | None, asked: Analysis) -> Model:
+    """That of the label's run, else the database's. Given names win."""
+    catalogue = Catalogue.read(tx)
+    if run is not None:
+        options = json.loads(
+            value(tx, "MATCH (r:TardisRun {id: $id}) RETURN r.options", id=run["id"]) or "{}"
+        )
+        own = {name: held for name, held in stored_options(run).items() if name in STORED}
+        catalogue = replace(
+            catalogue, saved=own | {name: options[name] for name in options.keys() & {"query"}}
+        )
+    elif not catalogue.saved and asked.relationship is None:
+        imported = (one for one in catalogue.imports if one["node_label"] == (asked.node_label or "Person"))
+        asked = replace(
+            asked, relationship=next((join_names([one["relationship"]]) for one in imported), None)
+        )
+    return Model.of(settled(tx, catalogue, asked))
+
+
+def _contacts_in(statement: Statement, model: Model) -> str:
+    """One person's rows of a query, which returns nodes or ids."""
+    returned = {one.alias for one in statement.projections if one.final}
+    start = readable(model.time_property) if model.time_property in returned else "time"
+    end = next((readable(name) for name in (model.end_property, "end") if name and name in returned), "null")
+    name = f"coalesce({model.id_of('other')}, other.name, other['id'], elementId(other))"
+    return (
+        f"CALL () {{\n{statement.text}\n}}\n"
+        f"WITH [source, target, 0] AS ends, {start} AS time, {end} AS end\n"
+        f"WITH [other IN ends[..2] | CASE WHEN other IS :: NODE THEN {name} ELSE other END] AS ids, time, end\n"
+        f"WHERE $id IN ids{'[..1]' * model.visits}\n"
+        "RETURN ids[CASE ids[0] WHEN $id THEN 1 ELSE 0 END] AS other, time, end, ids[0] = $id AS outgoing\n"
+        "ORDER BY time, toString(other)\n"
+    )
+
+
 def _stored_id(tx: Tx, model: Model, node: Any) -> Any:
     """The id as the database has it: typed ``17`` may be a number there."""
-    text = str(node)
+    text, own = str(node), model.id_of("n")
     spellings = [node, text, *([int(text)] if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else [])]
-    cypher = f"MATCH (n:{model.label}) WHERE n.{model.id} IN $ids RETURN n.{model.id} LIMIT 1"
-    if (found := value(tx, cypher, ids=spellings)) is None:
-        raise InputError(f"No {model.node_label!r} node has the {model.id_property!r} {text!r}. Check it.")
-    return found
+    several = len(model.node_labels) > 1
+    test = has_id(model, "n", "$text") if several else f"{own} IN $ids"
+    found = value(tx, f"MATCH (n:{model.label}) WHERE {test} RETURN {own} LIMIT 1", ids=spellings, text=text)
+    if found is None and model.query is None:
+        way_out = (
+            f"With several labels, write it as in {model.node_labels[0]}:17." if several else "Check it."
+        )
+        raise InputError(f"No {model.node_label!r} node has the {model.id_property!r} {text!r}. {way_out}")
+    return node if found is None else found
 
 
 def answer(connection: Connection, text: str, values: Mapping[str, Any]) -> dict[str, list[Any]]:

@@ -1,6 +1,6 @@
 """Where in a database the contacts are."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -13,7 +13,7 @@ from .names import literal, quoted, readable
 ELEMENT_ID = "elementId()"
 """In place of an id property: nodes that have no unique one go by Neo4j's own id."""
 
-_SEVERAL = frozenset(name for name, declared in ModelOptions.options().items() if declared.kind is NAMES)
+SEVERAL = frozenset(name for name, declared in ModelOptions.options().items() if declared.kind is NAMES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +39,7 @@ class Model:
     time_format: str | None = None
     query: str | None = None
     where: tuple[str, ...] = ()
+    transfers: bool = False
 
     @classmethod
     def of(cls, analysis: Analysis) -> Self:
@@ -48,6 +49,7 @@ class Model:
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> Self:
         given = {name: options[name] for name in FIELDS if options.get(name) is not None}
+        given["where"] = tuple(given.get("where", ()))
         if "event_label" in given:
             given.setdefault("relationship", None)
         return cls(**given)
@@ -68,15 +70,14 @@ class Model:
         return dict.fromkeys(FIELDS) | values | {"event_label": self.event_label, "where": self.where}
 
     def __post_init__(self) -> None:
-        for option in _SEVERAL:
+        for option in SEVERAL:
             for name in split_names(getattr(self, option)):
                 quoted(name)
-        if self.end_property is not None:
-            quoted(self.end_property)
         holders = "event_label" if self.event_label else "relationship"
-        for option, owner in (("id_property", "node_label"), ("time_property", holders)):
+        owners = {"id_property": "node_label", "time_property": holders, "end_property": holders}
+        for option, owner in owners.items():
             given, wanted = (len(split_names(getattr(self, name))) for name in (option, owner))
-            if given not in (1, wanted):
+            if given not in (0, 1, wanted):
                 raise InputError(
                     f"{named(option)} has {counted(given, 'name')}, and {named(owner)} has {wanted}. "
                     "Give one for all, or one for each in the same order."
@@ -113,8 +114,13 @@ class Model:
         return _paired(self.event_label or self.relationship, self.time_property)
 
     @property
+    def end_properties(self) -> dict[str, str]:
+        """As ``start_properties``, or empty. Contacts that do not last, among others that do, end at their time."""
+        return _paired(self.event_label or self.relationship, self.end_property) if self.end_property else {}
+
+    @property
     def time_properties(self) -> list[str]:
-        return [*_distinct(self.time_property)] + ([] if self.end_property is None else [self.end_property])
+        return [*_distinct(self.time_property), *_distinct(self.end_property)]
 
     @property
     def label(self) -> str:
@@ -157,7 +163,7 @@ class Model:
 
 
 FIELDS = tuple(field.name for field in fields(Model))
-STORED = tuple(name for name in FIELDS if name not in ("query", "where"))
+STORED = tuple(name for name in FIELDS if name not in ("query", "where", "transfers"))
 """The properties that :meth:`Model.names` can give."""
 
 
@@ -166,9 +172,15 @@ def any_of(names: tuple[str, ...]) -> str:
     return "|".join(map(readable, names))
 
 
+def one_each(names: Iterable[str]) -> str:
+    """The option that gives each label or type its property in turn."""
+    names = list(names)
+    return join_names(names[:1] if len(set(names)) == 1 else names)
+
+
 def storable_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """Options as a node holds them."""
-    several = {name: split_names(options[name]) for name in _SEVERAL if options.get(name) is not None}
+    several = {name: split_names(options[name]) for name in SEVERAL if options.get(name) is not None}
     lists = {name: names[0] if len(names) == 1 else list(names) for name, names in several.items()}
     return {name: value for name, value in options.items() if value is not None} | lists
 
@@ -179,7 +191,7 @@ def stored_options(record: Mapping[str, Any]) -> dict[str, Any]:
     return held | {
         name: join_names([value] if isinstance(value, str) else value)
         for name, value in held.items()
-        if name in _SEVERAL
+        if name in SEVERAL
     }
 
 

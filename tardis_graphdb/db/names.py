@@ -40,16 +40,25 @@ def literal(name: str) -> str:
     return "'" + name.replace("\\", "\\\\").replace("'", "\\'") + "'"
 
 
+def is_reserved(label: str) -> bool:
+    """Whether a label has the form of this package's own records."""
+    return bool(_RESERVED.fullmatch(label))
+
+
 def require_unreserved(label: str, option: str) -> None:
     """Refuse the labels of this package's own records, such as ``TardisRun``, and of any later ones."""
-    if _RESERVED.fullmatch(label):
+    if is_reserved(label):
         raise InputError(f"{option} {label} is kept for this package's own records. Choose another label.")
 
 
-def absent(what: str, name: str, known: Iterable[str], option: str) -> InputError:
+class AbsentError(InputError):
+    """A label, type or property matches nothing, or not what the model says."""
+
+
+def absent(what: str, name: str, known: Iterable[str], option: str) -> AbsentError:
     """The error for a name that matches nothing, with what the database does have."""
-    names = sorted(name for name in known if name != IMPORTED and not _RESERVED.fullmatch(name))
+    names = sorted(name for name in known if name != IMPORTED and not is_reserved(name))
     alike = [other for other in names if other.casefold() == name.casefold()]
     hint = f" Did you mean {alike[0]!r}?" if alike else suggestion(name, names)
     others = f"There are: {some(names, 15)}. Name one with {option}." if names else "There are no others."
-    return InputError(f"No {what} {name!r}.{hint} {others}")
+    return AbsentError(f"No {what} {name!r}.{hint} {others}")

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, counted, warn
+from ..graph.arrays import GraphArrays
 from ..options.spelling import named
 from ..options.values import NodeId, is_blank
-from .model import Model
+from .model import ELEMENT_ID, Model
 from .names import IMPORTED, absent, quoted
-from .pages import Tx, keys_of, locate, node_columns, run, value
+from .pages import Tx, keys_of, labelled_columns, locate, node_columns, run, value
 from .runs import current_runs
 from .times import native
 
@@ -33,7 +34,8 @@ class Nodes:
     @classmethod
     def of(cls, tx: Tx, model: Model) -> "Nodes":
         """Every node with one of a model's labels, and its id as a pulled graph spells it."""
-        keys, [ids] = node_columns(tx, keys_of(tx, model.label), [model.id_of("n")])
+        count = value(tx, f"MATCH (n:{model.label}) RETURN count(n)")
+        keys, [ids] = labelled_columns(tx, model.label, [model.id_of("n")], count)
         return cls(keys, ids)
 
     def find(self, ids: Iterable[Any], label: str) -> np.ndarray:
@@ -76,21 +78,16 @@ def unusable(node: Any) -> bool:
     return type(node) is not int and (type(node) not in (str, float) or is_blank(node))
 
 
-def population(tx: Tx, model: Model, skip_bad_rows: bool) -> tuple[Nodes, np.ndarray]:
-    """The model's nodes, each with an id of its own, and the keys of those skipped for having none."""
-    nodes = Nodes.read(tx, model.node_label, model.id_property)
-    if not nodes.ids:
-        if labels := labels_in_use(tx):
-            raise absent("node has the label", model.node_label, labels, named("node_label"))
-        raise InputError("The database is empty. Load contacts with `tardis import FILE`, or give a FILE.")
-    if all(node is None for node in nodes.ids):
-        known = property_names(tx, f"(x:{model.label})")
-        raise absent(
-            f"{model.node_label!r} node has the property", model.id_property, known, named("id_property")
-        )
-    bad = np.fromiter(map(unusable, nodes.ids), bool, len(nodes.ids))
-    skipped = nodes.keys[bad]
+def population(tx: Tx, model: Model, skip_bad_rows: bool, count: int) -> tuple[Nodes, np.ndarray]:
+    """The model's ``count`` or so nodes, each with an id of its own, and the keys of those skipped for having none."""
+    keys, [ids] = labelled_columns(tx, model.label, [model.id_of("n")], count)
+    kinds = set(map(type, ids))
+    bad = np.zeros(len(ids), bool) if kinds <= {int} else np.fromiter(map(unusable, ids), bool, len(ids))
+    skipped = keys[bad]
     if len(skipped):
+        for label, name in model.id_properties.items():
+            if name != ELEMENT_ID and name not in (known := property_names(tx, f"(x:{quoted(label)})")):
+                raise absent(f"{label!r} node has the property", name, known, named("id_property"))
         example = value(tx, "MATCH (n) WHERE id(n) = $key RETURN elementId(n)", key=int(skipped[0]))
         which = (
             f"{counted(len(skipped), 'node')} with the label {model.node_label!r} whose {model.id_property!r} "
@@ -101,10 +98,11 @@ def population(tx: Tx, model: Model, skip_bad_rows: bool) -> tuple[Nodes, np.nda
                 f"Found {which}. Correct them, or go on without them: {named('skip_bad_rows', True)}."
             )
         warn(f"Skipped {which}.")
-        nodes = Nodes(nodes.keys[~bad], [nodes.ids[i] for i in np.flatnonzero(~bad)])
-    if len(texts := Counter(map(str, nodes.ids))) < len(nodes.ids):
+        keys, ids = keys[~bad], [ids[i] for i in np.flatnonzero(~bad)]
+    if len(set(ids if len(kinds) == 1 else map(str, ids))) < len(ids):
+        texts = Counter(map(str, ids))
         _refuse_repeats(texts, texts, model.node_label)
-    return nodes, skipped
+    return Nodes(keys, ids), skipped
 
 
 def properties(tx: Tx, model: Model, keys: np.ndarray, names: Iterable[str]) -> dict[str, list[Any]]:
@@ -123,15 +121,32 @@ def properties(tx: Tx, model: Model, keys: np.ndarray, names: Iterable[str]) -> 
     return {name: [column[i] for i in at] for name, column in zip(names, columns, strict=True)}
 
 
-def labels(tx: Tx, keys: np.ndarray, names: Iterable[str]) -> dict[str, np.ndarray]:
-    """Masks that line up with ``keys``."""
-    masks = {}
-    for name in sorted(names):
-        carriers = keys_of(tx, quoted(name))
-        if not len(carriers):
+def carriers(tx: Tx, names: Iterable[str]) -> dict[str, np.ndarray]:
+    """The sorted keys of the nodes with each label, of which there must be some."""
+    found = {name: keys_of(tx, quoted(name)) for name in sorted(names)}
+    for name, keys in found.items():
+        if not len(keys):
             raise absent("node has the label", name, labels_in_use(tx), "the option")
-        masks[name] = locate(carriers, keys) >= 0
-    return masks
+    return found
+
+
+def keys_in(tx: Tx, graph: GraphArrays) -> np.ndarray:
+    """The key of each node of a graph that was pulled, or -1."""
+    model = graph.origin if isinstance(graph.origin, Model) else Model()
+    return find_nodes(tx, model, graph.ids).keys
+
+
+def ids_of(tx: Tx, model: Model, keys: Sequence[int]) -> list[NodeId | None]:
+    """The id of the node with each key, or None if it is not one of the model's."""
+    cypher = f"MATCH (n:{model.label}) WHERE id(n) IN $keys RETURN id(n), {model.id_of('n')}"
+    found = dict(map(tuple, run(tx, cypher, keys=list(keys))))
+    return [found.get(key) for key in keys]
+
+
+def place_names(model: Model) -> str:
+    """Cypher for what to call a place ``n``. Places are told apart by being different nodes, not by this."""
+    names = dict.fromkeys([*model.id_properties.values(), "name", "id"])
+    return f"coalesce({', '.join(f'n.{quoted(name)}' for name in names)}, elementId(n))"
 
 
 def label_names(tx: Tx, model: Model) -> list[str]:
@@ -141,8 +156,9 @@ def label_names(tx: Tx, model: Model) -> list[str]:
 
 def described(tx: Tx, model: Model, ids: list[Any]) -> dict[Any, dict[str, Any]]:
     """The other properties of the nodes with some ids, by id, without those that this package wrote."""
-    hidden = {IMPORTED, model.id_property, *(name for one in current_runs(tx) for name in one["properties"])}
-    cypher = f"MATCH (n:{model.label}) WHERE n.{model.id} IN $ids RETURN n.{model.id}, properties(n)"
+    written = (name for one in current_runs(tx) for name in one["properties"])
+    hidden, own = {IMPORTED, *model.id_properties.values(), *written}, model.id_of("n")
+    cypher = f"MATCH (n:{model.label}) WHERE {own} IN $ids RETURN {own}, properties(n)"
     return {
         node: {name: native(values[name]) for name in sorted(values.keys() - hidden)}
         for node, values in run(tx, cypher, ids=ids)

@@ -6,12 +6,14 @@ that read it is open, or after the node's own id was compared.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from neo4j.time import Duration
 
 from ..runtime.workers import Workers
-from .times import native
+from .times import MONTH_SECONDS, native
 
 if TYPE_CHECKING:
     from neo4j import ManagedTransaction, Transaction
@@ -21,6 +23,8 @@ else:
     Tx = Any
 
 Page = list[list[Any]]
+Part = dict[str, Any]
+"""The parameters that choose the rows of one page."""
 
 NODES_A_PAGE = 50_000
 ROWS_A_PAGE = 50_000
@@ -47,7 +51,14 @@ def cells(values: list[Any]) -> list[Any]:
     """A list of :func:`nullable` values as Python's own."""
     if set(map(type, values)) <= {str, int, float, bool}:
         return values
-    return [None if cell == [] else native(cell) for cell in values]
+    return [None if cell == [] else _cell(cell) for cell in values]
+
+
+def _cell(cell: Any) -> Any:
+    if isinstance(cell, Duration):
+        seconds = cell.months * MONTH_SECONDS + cell.seconds
+        return timedelta(cell.days, seconds, cell.nanoseconds // 1000)
+    return native(cell)
 
 
 def collected(expressions: Sequence[str]) -> str:
@@ -60,6 +71,18 @@ def keys_of(tx: Tx, label: str, test: str = "true") -> np.ndarray:
     cypher = f"MATCH (n:{label}) WHERE id(n) % $parts = $part AND ({test}) RETURN collect(id(n))"
     found = [np.array(value(tx, cypher, parts=parts, part=part), np.int64) for part in range(parts)]
     return np.sort(np.concatenate(found))
+
+
+def labelled_columns(tx: Tx, label: str, expressions: Sequence[str], count: int) -> tuple[np.ndarray, Page]:
+    """As :func:`node_columns`, for the ``count`` or so nodes that have a quoted label."""
+    if count > 5 * NODES_A_PAGE:
+        return node_columns(tx, keys_of(tx, label), expressions)
+    [record] = run(tx, f"MATCH (n:{label}) RETURN {collected(['id(n)', *map(nullable, expressions)])}")
+    keys, columns = np.array(record[0], np.int64), [cells(column) for column in record[1:]]
+    if (np.diff(keys) < 0).any():
+        order = np.argsort(keys)
+        return keys[order], [[column[i] for i in order.tolist()] for column in columns]
+    return keys, columns
 
 
 def node_columns(tx: Tx, keys: np.ndarray, expressions: Sequence[str]) -> tuple[np.ndarray, Page]:
@@ -94,18 +117,41 @@ def relationship_pages(
         f"WITH {names} LIMIT $most RETURN {collected(expressions)}"
     )
 
-    def fetch(part: np.ndarray) -> list[Page]:
-        most = 8 * ROWS_A_PAGE if len(part) > 1 else 2**62
-        [record] = read(lambda tx: run(tx, cypher, keys=part.tolist(), most=most))
+    return pages(read, cypher, key_parts(keys, total), split_keys, readers=readers)
+
+
+def key_parts(keys: np.ndarray, total: int) -> list[Part]:
+    """``$keys`` for pages of the ``total`` or so rows that these nodes have."""
+    size = min(NODES_A_PAGE, max(1, len(keys) * ROWS_A_PAGE // max(total, 1)))
+    return [{"keys": keys[first : first + size].tolist()} for first in range(0, len(keys), size)]
+
+
+def split_keys(part: Part) -> list[Part]:
+    pieces = np.array_split(part["keys"], min(8, len(part["keys"])))
+    return [{"keys": piece.tolist()} for piece in pieces]
+
+
+def pages(
+    read: Callable[..., Any],
+    cypher: str,
+    parts: Sequence[Part],
+    split: Callable[[Part], list[Part]],
+    *,
+    readers: int = 1,
+    parameters: Mapping[str, Any] | None = None,
+) -> Iterator[Page]:
+    """The lists that a statement returns for each part. One that fills its ``LIMIT $most`` is ``split``."""
+
+    def fetch(part: Part, most: int) -> list[Page]:
+        [record] = read(lambda tx: run(tx, cypher, **(parameters or {}), **part, most=most))
         if len(record[0]) < most:
             return [list(record)]
-        return [page for piece in np.array_split(part, min(8, len(part))) for page in fetch(piece)]
+        pieces = split(part)
+        return [page for piece in pieces for page in fetch(piece, most if pieces[1:] else 2**62)]
 
-    size = min(NODES_A_PAGE, max(1, len(keys) * ROWS_A_PAGE // max(total, 1)))
-    parts = [keys[first : first + size] for first in range(0, len(keys), size)]
-    with closing(Workers(readers)) as workers:
-        for pages in workers.map(lambda _, part: fetch(part), None, parts):
-            yield from pages
+    with closing(Workers(min(readers, len(parts)) or 1)) as workers:
+        for found in workers.map(lambda _, part: fetch(part, 8 * ROWS_A_PAGE), None, parts):
+            yield from found
 
 
 def locate(keys: np.ndarray, wanted: Any) -> np.ndarray:
@@ -118,3 +164,14 @@ def locate(keys: np.ndarray, wanted: Any) -> np.ndarray:
     else:
         at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     return np.where(keys[at] == wanted, at, -1)
+
+
+class Positions:
+    """Finds where keys are among some that are in any order, or gives -1."""
+
+    def __init__(self, keys: np.ndarray) -> None:
+        self._order = np.argsort(keys)
+        self._keys = keys[self._order]
+
+    def __call__(self, wanted: Any) -> np.ndarray:
+        return np.append(self._order, -1)[locate(self._keys, wanted)]

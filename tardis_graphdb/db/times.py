@@ -1,16 +1,12 @@
 """Times between Neo4j and ticks. They travel as numbers, because the driver is slow at temporal values."""
 
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..graph.axis import FOREVER, TimeAxis, encode_numbers, encode_times
-from ..graph.zones import to_instants, to_wall, zone
-from ..options.spelling import named
-from ..options.values import as_time, is_blank
+from ..graph.axis import TimeAxis
+from ..graph.zones import to_wall
 
 
 @dataclass(frozen=True)
@@ -22,11 +18,19 @@ class TimeType:
     _number: str = "#"
     _value: str = "#"
 
+    def test(self, value: str) -> str:
+        """Cypher for whether a value is of this type, and not null."""
+        return f"{value} IS :: {' | '.join(f'{name} NOT NULL' for name in self.cypher.split(' | '))}"
+
+    def plain(self, value: str) -> str:
+        """Cypher for the number of a value that is known to be of this type."""
+        return self._number.replace("#", value)
+
     def number(self, value: str) -> str:
         """Cypher for the number of a value: ``[]`` for null, and ``[type, text]`` for another type."""
         return (
             f"CASE WHEN {value} IS NULL THEN [] WHEN {value} IS :: {self.cypher} "
-            f"THEN {self._number.replace('#', value)} ELSE [valueType({value}), toStringOrNull({value})] END"
+            f"THEN {self.plain(value)} ELSE [valueType({value}), toStringOrNull({value})] END"
         )
 
     def value(self, number: str) -> str:
@@ -34,6 +38,7 @@ class TimeType:
         return self._value.replace("#", number)
 
 
+MONTH_SECONDS = 2_629_746
 _FRACTION = "((# % 1000000 + 1000000) % 1000000)"  # not negative, before 1970 too
 _INSTANT = f"datetime.fromepoch((# - {_FRACTION}) / 1000000, {_FRACTION} * 1000)"
 NUMBER = TimeType("INTEGER | FLOAT", "numbers")
@@ -47,7 +52,7 @@ DATE = TimeType(
 ZONED = TimeType(
     "ZONED DATETIME",
     "date-times with a zone",
-    "#.epochSeconds * 1000000 + #.microsecond",
+    "(#.epochMillis - #.millisecond) * 1000 + #.microsecond",  # epochSeconds rounds up before 1970
     f"datetime({{datetime: {_INSTANT}, timezone: $timezone}})",
 )
 LOCAL = TimeType(
@@ -56,7 +61,16 @@ LOCAL = TimeType(
     "duration.inSeconds(localdatetime('1970-01-01T00:00'), #).microseconds",
     f"localdatetime({_INSTANT})",
 )
+# Java knows these zones by other names.
+_ZONES = {"UTC": "Z", "Factory": "Z", "EST": "-05:00", "MST": "-07:00", "HST": "-10:00", "ROC": "Asia/Taipei"}
 _TYPES = {"INTEGER": NUMBER, "FLOAT": NUMBER} | {kind.cypher: kind for kind in (TEXT, DATE, ZONED, LOCAL)}
+
+
+def microseconds(duration: str) -> str:
+    """Cypher for the length of a Duration, with months of the average length."""
+    return (
+        f"({duration}.months * {MONTH_SECONDS} + {duration}.days * 86400) * 1000000 + {duration}.microseconds"
+    )
 
 
 def type_named(value_type: str) -> TimeType | None:
@@ -71,7 +85,7 @@ def stored_type(axis: TimeAxis) -> TimeType:
 
 def zone_name(timezone: str) -> str:
     """A zone for ``$timezone``. In Cypher, ``10:00Z`` is not equal to ten o'clock in the zone named UTC."""
-    return "Z" if timezone == "UTC" else timezone
+    return _ZONES.get(timezone, timezone)
 
 
 def to_numbers(ticks: np.ndarray, axis: TimeAxis) -> np.ndarray:
@@ -90,77 +104,3 @@ def native(value: Any) -> Any:
     if hasattr(value, "to_native"):
         return value.to_native()
     return value.iso_format() if hasattr(value, "iso_format") else value
-
-
-class TimeReader:
-    """Gathers lists that :meth:`TimeType.number` made, and turns them into ticks on one axis."""
-
-    def __init__(self, kind: TimeType, timezone: str) -> None:
-        zone(timezone)
-        self.kind, self.timezone = kind, timezone
-        self._texts: dict[str, int] = {}
-        self._others: Counter[str] = Counter()
-        self._examples: dict[str, Any] = {}
-
-    def numbers(self, cells: list[Any]) -> tuple[np.ndarray, np.ndarray]:
-        """One list as numbers, and the mask of cells that have a time. Text is numbered as it comes."""
-        known = np.ones(len(cells), bool)
-        if list in set(map(type, cells)):
-            known[:] = [type(cell) is not list for cell in cells]
-            for value_type, text in filter(None, (cells[i] for i in np.flatnonzero(~known))):
-                self._others[value_type] += 1
-                self._examples.setdefault(value_type, text)
-            filler = "" if self.kind is TEXT else 0
-            cells = [filler if type(cell) is list else cell for cell in cells]
-        if self.kind is TEXT:
-            codes = {text: self._code(text) for text in set(cells)}
-            numbers = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
-            return numbers, numbers >= 0
-        numbers = np.array(cells) if cells else np.zeros(0, np.int64)
-        return numbers, known & np.isfinite(numbers)
-
-    def _code(self, text: str) -> int:
-        return -1 if is_blank(text) else self._texts.setdefault(text, len(self._texts))
-
-    def ticks(
-        self, start: np.ndarray, end: np.ndarray | None, closed: np.ndarray | None, where: str
-    ) -> tuple[np.ndarray, np.ndarray | None, TimeAxis]:
-        """Starts, and ends of which only the ``closed`` are known, as ticks. ``where`` names them in errors."""
-        if end is None or closed is None:
-            ticks, axis = self._encoded(start, where)
-            return ticks, None, axis
-        ticks, axis = self._encoded(np.concatenate([start, end[closed]]), where)
-        ends = np.full(len(start), FOREVER)
-        ends[closed] = ticks[len(start) :]
-        return ticks[: len(start)], ends, axis
-
-    def _encoded(self, numbers: np.ndarray, where: str) -> tuple[np.ndarray, TimeAxis]:
-        if self._others:
-            others = ", ".join(
-                f"{count:,} of type {name.replace(' NOT NULL', '')} (such as {self._examples[name]!r})"
-                for name, count in self._others.most_common()
-            )
-            raise InputError(
-                f"The times in {where} have mixed types: beside {self.kind.plural} ({len(numbers):,}), "
-                f"there are {others}. Give them all one type, or convert them in {named('query')}."
-            )
-        if self.kind is TEXT:
-            ticks, axis = self._parsed(numbers, where)
-            return ticks[numbers], axis
-        if self.kind is NUMBER:
-            return encode_numbers(numbers)
-        if self.kind is DATE:
-            return numbers, TimeAxis("date", timezone=self.timezone)
-        axis = TimeAxis("datetime", timezone=self.timezone, zoned=self.kind is ZONED)
-        return numbers if axis.zoned else to_instants(numbers, self.timezone), axis
-
-    def _parsed(self, codes: np.ndarray, where: str) -> tuple[np.ndarray, TimeAxis]:
-        texts = list(self._texts)
-        times = [as_time(text) for text in texts]
-        if unread := [code for code, time in enumerate(times) if time is None]:
-            raise InputError(
-                f"{np.isin(codes, unread).sum():,} of the times in {where} are text that is neither an ISO "
-                f"date or date-time nor a number, such as {min(texts[code] for code in unread)!r}. "
-                f"Correct them, or convert them in {named('query')}."
-            )
-        return encode_times(times, self.timezone)

@@ -80,7 +80,7 @@ class ModelOptions(Group):
         metavar="NAME",
     )
     end_property: str | None = option(
-        TEXT, "The property with a contact's end, or its Duration.", metavar="NAME"
+        NAMES, "The property with a contact's end or Duration: one, or one for each type.", metavar="NAME"
     )
     standing: str | None = option(
         NAMES, "A relationship type that holds throughout, such as HOUSEHOLD. Repeatable.", metavar="TYPE"

@@ -2,8 +2,10 @@ import csv
 import io
 
 import pytest
+from click.testing import CliRunner
 
 import tardis_graphdb as tg
+from tardis_graphdb.cli.main import tardis as command_line
 from tardis_graphdb.db import library
 
 from .pull.test_pull import create
@@ -206,3 +208,9 @@ def test_text_stays_text(db, tardis):
             attempt()
     db.clear(odd)
     assert snapshot(db) == before
+
+
+def test_csv_is_utf8_whatever_the_locale(db):
+    command = ["query", "RETURN $id AS id", "--param", 'id="\\u0141ucja"', "--csv"]
+    printed = CliRunner(charset="cp1252").invoke(command_line, command, catch_exceptions=False)
+    assert printed.stdout_bytes == "id\nŁucja\n".encode()

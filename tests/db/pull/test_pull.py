@@ -27,7 +27,7 @@ TIMES = {
     "both": [1, 1.5, 2],
     "dates": [date(1861, 2, 3), date(1970, 1, 1), date(2024, 2, 29)],
     "instants": [
-        datetime(1861, 2, 3, 4, 5, 6, 7, UTC),
+        datetime(1861, 2, 3, 4, 5, 6, 700_007, UTC),
         datetime(2024, 3, 1, 10, tzinfo=UTC),
         datetime(2024, 3, 1, 11, tzinfo=PARIS),
     ],
@@ -192,12 +192,17 @@ def test_a_query_only_reads_and_names_its_columns(ward):
     assert (
         rows(ward.pull(query=f"{PAIRS} // all of them"))
         == rows(ward.pull(query=f"{PAIRS};\n"))
+        == rows(ward.pull(query=f"/* old */ cypher 5 runtime = slotted\n{PAIRS}"))
         == rows(ward.pull())
     )
     for query, message in [
         ("MATCH (n) DETACH DELETE n RETURN 1 AS source, 2 AS target, 3 AS time", "may only read"),
         ("MATCH (a)-[r]->(b) RETURN a.id, b.id, r.time", "AS source"),
-        ("MATCH (a)-[r]->(b) RETURN a AS source, b AS target, r.time AS time", "must return ids"),
+        (
+            "MATCH (a)-[r]->(b) RETURN r AS source, [b.id] AS target, r.time AS time",
+            "must return nodes or ids",
+        ),
+        ("MATCH (a)-[r]->(b) RETURN a AS source, 'x' AS target, r.time AS time", "a node at one end"),
         ("MATCH (a:Nobody) RETURN a.id AS source, a.id AS target, 1 AS time", "no rows"),
         ("RETURN 'a' AS source, null AS target, 1 AS time", "1 bad row"),
         ("MATCH (n RETURN", "Invalid input"),
@@ -221,7 +226,7 @@ def test_a_footprint_needs_no_times(db, tardis):
 
 
 def test_misplaced_options_are_named(ward):
-    with pytest.raises(tg.InputError, match="Give it to the analysis"):
+    with pytest.raises(tg.InputError, match=r"Give it to tg\.solve"):
         ward.pull(since=3)
     with pytest.raises(tg.InputError, match="Did you mean 'node_label'"):
         ward.pull(nodelabel="Person")
