@@ -1,7 +1,8 @@
-"""Neo4j's jars: fetched once into the user's cache folder, and checked against the shipped lists.
+"""Jars: fetched once into the user's cache folder, and checked against the shipped lists.
 
-``jars-VERSION.sha256`` lists the runtime dependencies of ``org.neo4j:neo4j:VERSION``, one a line, as
-``SHA-256  group:artifact:version[:classifier]``.
+A list has one jar a line, as ``SHA-256  group:artifact:version[:classifier]``. ``jars-VERSION.sha256`` holds the
+runtime dependencies of ``org.neo4j:neo4j:VERSION``, ``jars-compiler.sha256`` what builds the procedures, and
+``jars-browser.sha256`` Neo4j Browser.
 """
 
 import hashlib
@@ -24,11 +25,19 @@ _DOWNLOADS_AT_ONCE = 6
 _POM = """<project>
   <modelVersion>4.0.0</modelVersion>
   <groupId>tardis</groupId><artifactId>local-neo4j</artifactId><version>1</version>
-  <dependencies><dependency>
-    <groupId>org.neo4j</groupId><artifactId>neo4j</artifactId><version>{version}</version>
-  </dependency></dependencies>
+  <dependencies>{}</dependencies>
 </project>
 """
+# Versions of Maven settle conflicts between transitive dependencies differently, so none is left to them.
+_DEPENDENCY = """<dependency>
+  <groupId>{0.group}</groupId><artifactId>{0.artifact}</artifactId><version>{0.version}</version>
+  <classifier>{0.classifier}</classifier>
+  <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
+</dependency>"""
+_TITLES = {
+    "compiler": "the Eclipse compiler (EPL-2) and Neo4j's API (GPL-3)",
+    "browser": "Neo4j Browser (GPL-3)",
+}
 _WAYS_OUT = (
     "Check the network and try again, set TARDIS_MAVEN_REPOSITORY to a mirror's address, "
     "or use a server of your own through NEO4J_URI."
@@ -69,24 +78,30 @@ def java() -> Path:
 
 
 def listed(version: str) -> list[Jar]:
-    """The jars that make up one version of Neo4j."""
+    """The jars of one version of Neo4j, or of ``compiler`` or ``browser``."""
     lines = files(__package__).joinpath(f"jars-{version}.sha256").read_text().splitlines()
     return [Jar(digest, *coordinates.split(":")) for digest, coordinates in map(str.split, lines)]
+
+
+def cache() -> Path:
+    """The folder of everything that is fetched or built."""
+    folder = os.environ.get("TARDIS_CACHE") or platformdirs.user_cache_dir("tardis-graphdb")
+    return Path(folder).expanduser().resolve()
 
 
 def fetch(version: str) -> Path:
     """A folder with exactly the listed jars. What is missing or damaged is downloaded."""
     java()  # without it, a download is of no use
-    cache = Path(os.environ.get("TARDIS_CACHE") or platformdirs.user_cache_dir("tardis-graphdb"))
-    folder = cache.expanduser().resolve() / f"neo4j-{version}"
+    folder = cache() / f"neo4j-{version}"
     jars = listed(version)
     if _is_whole(folder, jars):
         return folder
     folder.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(f"{folder}.lock"):
         if not _is_whole(folder, jars):
-            note(f"Fetching Neo4j Community {version} (GPL-3) into {folder.parent}. This happens once.")
-            _assemble(folder, version, jars)
+            title = _TITLES.get(version, f"Neo4j Community {version} (GPL-3)")
+            note(f"Fetching {title} into {folder.parent}. This happens once.")
+            _assemble(folder, jars)
     return folder
 
 
@@ -94,7 +109,7 @@ def _is_whole(folder: Path, jars: list[Jar]) -> bool:
     return len(list(folder.glob("*.jar"))) == len(jars) and all(jar.is_in(folder) for jar in jars)
 
 
-def _assemble(folder: Path, version: str, jars: list[Jar]) -> None:
+def _assemble(folder: Path, jars: list[Jar]) -> None:
     """Gather the jars beside ``folder``, keeping the good ones of an earlier try, then move them in."""
     partial, scratch = Path(f"{folder}.partial"), Path(f"{folder}.scratch")
     shutil.rmtree(scratch, ignore_errors=True)
@@ -107,7 +122,7 @@ def _assemble(folder: Path, version: str, jars: list[Jar]) -> None:
     repository = os.environ.get("TARDIS_MAVEN_REPOSITORY")
     try:
         if missing and not repository and (maven := shutil.which("mvn")):
-            _with_maven(maven, version, missing, scratch, partial)
+            _with_maven(maven, missing, scratch, partial)
         elif missing:
             _with_python(repository, missing, scratch, partial)
     finally:
@@ -122,9 +137,9 @@ def _assemble(folder: Path, version: str, jars: list[Jar]) -> None:
     partial.rename(folder)
 
 
-def _with_maven(maven: str, version: str, jars: list[Jar], scratch: Path, into: Path) -> None:
+def _with_maven(maven: str, jars: list[Jar], scratch: Path, into: Path) -> None:
     """Let Maven download, so that the user's mirror and proxy settings hold."""
-    (scratch / "pom.xml").write_text(_POM.format(version=version))
+    (scratch / "pom.xml").write_text(_POM.format("".join(map(_DEPENDENCY.format, jars))))
     environment = dict(os.environ)
     if not environment.get("JAVA_HOME") and not shutil.which("java"):
         environment["JAVA_HOME"] = str(java().parents[1])
