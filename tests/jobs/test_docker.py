@@ -31,6 +31,17 @@ def test_the_image_copies_what_is_sent_to_the_builder_and_drops_root():
     assert int(re.findall(r"^USER (\d+)", DOCKERFILE, re.M)[-1]) > 0
 
 
+def test_the_server_gets_the_plugin_and_knows_its_settings(tardis, neo4j, tmp_path):
+    assert f" AS {SERVICES['neo4j']['build']['target']}\n" in DOCKERFILE
+    [install] = re.findall(r"bin/tardis (plugin install .*?) /var/lib/neo4j", DOCKERFILE)
+    (tmp_path / "plugins").mkdir()
+    tardis(*install.split(), tmp_path)
+    assert (tmp_path / "plugins" / "tardis.jar").exists()
+    names = [name.removeprefix("NEO4J_") for name in SERVICES["neo4j"]["environment"] if name != "NEO4J_AUTH"]
+    settings = {name.replace("_", ".").replace("..", "_") for name in names}
+    assert settings <= {row["name"] for row in neo4j.rows("SHOW SETTINGS YIELD name")}
+
+
 def test_the_workers_health_check_follows_the_connection(tardis, neo4j, monkeypatch):
     arguments = SERVICES["worker"]["healthcheck"]["test"][2:]
     tardis(*arguments)

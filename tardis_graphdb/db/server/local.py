@@ -8,9 +8,7 @@ import os
 import re
 import secrets
 import shutil
-import socket
 import subprocess
-import sys
 import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
@@ -20,37 +18,16 @@ import platformdirs
 import psutil
 from filelock import FileLock
 
-from ...errors import DatabaseError, InputError
+from ...errors import DatabaseError, InputError, warn
 from ...runtime.progress import note, task
-from . import jars
+from . import jars, plugin
+from .processes import HOST, ends, free_port, is_alive, listens, spawn
+from .settings import IMPORT_FOLDER, RELEASES, configuration, heap_options, java_command, write_private
 
 DEFAULT_VERSION = "5.26.30"
 
-_HOST = "127.0.0.1"
-_START_SECONDS, _STOP_SECONDS = 300, 30
+_START_SECONDS = 300
 _LEAST_FREE_BYTES = 32 * 2**20
-_OPENED_PACKAGES = ("java.nio", "java.io", "sun.nio.ch", "java.util.concurrent")
-_SETTINGS = {
-    "server.default_listen_address": _HOST,
-    "server.default_advertised_address": _HOST,
-    "server.http.enabled": "false",
-    "dbms.usage_report.enabled": "false",
-    "client.allow_telemetry": "false",
-    "db.tx_log.preallocate": "false",
-    "db.tx_log.rotation.retention_policy": "keep_none",
-    "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
-}
-# Version → its main class, and the settings that only it knows.
-_RELEASES: dict[str, tuple[str, dict[str, str]]] = {
-    "5.26.30": ("org.neo4j.server.CommunityEntryPoint", {}),
-    "2026.08.1": (
-        "org.neo4j.server.Neo4jCommunity",
-        {"dbms.fleet_manager.enabled": "false", "server.fleet_discovery.enabled": "false"},
-    ),
-}
-
-# Servers outlive this process on purpose. Python warns about a running child that nothing refers to.
-_children: list[subprocess.Popen[bytes]] = []
 
 
 @dataclass(frozen=True)
@@ -71,6 +48,10 @@ class LocalServer:
         self.folder = self.home / "neo4j"
         self.env_file = self.home / "neo4j.env"
         self.log = self.folder / "logs" / "console.log"
+        self.imports = self.folder / IMPORT_FOLDER
+        self.plugins = self.folder / "plugins"
+        self._conf = self.folder / "conf" / "neo4j.conf"
+        self._stopped = self.folder / "stopped"
         self._state_file = self.folder / "server.json"
         self._data, self._replaced = self.folder / "data", self.folder / "replaced"
         self._heap = heap or os.environ.get("TARDIS_NEO4J_HEAP")
@@ -78,7 +59,7 @@ class LocalServer:
     def status(self) -> dict[str, object]:
         """What ``tardis db status`` reports. It starts nothing and holds no password."""
         process, state = self.process(), self._state()
-        running = bool(process and state and _listens(state.port))
+        running = bool(process and state and listens(state.port))
         return {
             "running": running,
             "uri": self.settings()["NEO4J_URI"] if running else None,
@@ -86,6 +67,8 @@ class LocalServer:
             "home": str(self.home),
             "version": state.version if state else None,
             "pid": process.pid if process else None,
+            "import_folder": str(self.imports),
+            "procedures": (self.plugins / plugin.JAR).exists(),
         }
 
     def settings(self) -> dict[str, str]:
@@ -94,7 +77,7 @@ class LocalServer:
         if state is None:
             raise DatabaseError("The local Neo4j has never been started. Run `tardis db start`.")
         return {
-            "NEO4J_URI": f"bolt://{_HOST}:{state.port}",
+            "NEO4J_URI": f"bolt://{HOST}:{state.port}",
             "NEO4J_USERNAME": "neo4j",
             "NEO4J_PASSWORD": state.password,
             "NEO4J_DATABASE": "neo4j",
@@ -127,18 +110,43 @@ class LocalServer:
                 return True
             return False
 
+    def refresh(self) -> None:
+        """As :meth:`start`, and restart a server that runs with another version's settings or procedures."""
+        if self.start():
+            return
+        jar = self._plugin_jar()
+        if not self.is_confined() or (jar and not plugin.is_installed(jar, self.plugins)):
+            note("Restarting the local Neo4j, which runs with older settings or procedures.")
+            self.stop()
+            self.start()
+        elif jar:
+            plugin.configure(self.plugins)
+
+    def is_confined(self) -> bool:
+        """Whether it was last started with this version's settings, which confine ``LOAD CSV``."""
+        state = self._state()
+        with suppress(OSError, ValueError):
+            return state is not None and self._conf.read_text() == configuration(state.version, state.port)
+        return False
+
+    def has_died(self) -> bool:
+        """Whether it has run, and has ended without being told to."""
+        return self._state_file.exists() and self.process() is None and not self._stopped.exists()
+
     def stop(self) -> bool:
         """Shut down cleanly, keeping the data. False if it was not running."""
         if not self.folder.exists():
             return self.kill()
         with self._lock():
+            with suppress(OSError):  # a full disk must not keep it running
+                self._stopped.touch()
             process = self.process()
             if process is None:
                 return False
             with suppress(psutil.NoSuchProcess):
                 process.terminate()
             with task("Stopping the local Neo4j"):
-                return _ends(process) or self.kill()
+                return ends(process) or self.kill()
 
     def kill(self) -> bool:
         """End the process at once. Neo4j recovers every committed transaction at its next start."""
@@ -146,7 +154,7 @@ class LocalServer:
         if process is not None:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
-            _ends(process)
+            ends(process)
         return process is not None
 
     def adopt(self, new: Path) -> bool:
@@ -186,15 +194,15 @@ class LocalServer:
         )
 
     def _save(self, state: _State) -> None:
-        _write_private(self._state_file, json.dumps(asdict(state)))
-        _write_private(self.env_file, "".join(f"{key}={value}\n" for key, value in self.settings().items()))
+        write_private(self._state_file, json.dumps(asdict(state)))
+        write_private(self.env_file, "".join(f"{key}={value}\n" for key, value in self.settings().items()))
 
     def _version(self, state: _State | None) -> str:
         """The version to run. Data stays with the version that made it, as an upgrade has no way back."""
         wanted = os.environ.get("TARDIS_NEO4J_VERSION") or (state.version if state else DEFAULT_VERSION)
-        if wanted not in _RELEASES:
+        if wanted not in RELEASES:
             raise InputError(
-                f"Neo4j {wanted!r} cannot be run locally. TARDIS_NEO4J_VERSION takes {' or '.join(_RELEASES)}."
+                f"Neo4j {wanted!r} cannot be run locally. TARDIS_NEO4J_VERSION takes {' or '.join(RELEASES)}."
             )
         if state and wanted != state.version:
             raise InputError(
@@ -204,7 +212,7 @@ class LocalServer:
         return wanted
 
     def _launch(self, version: str, state: _State | None) -> None:
-        heap = _heap_options(self._heap)
+        heap = heap_options(self._heap)
         if shutil.disk_usage(self.folder).free < _LEAST_FREE_BYTES:
             raise DatabaseError(
                 f"The disk that holds {self.home} is full. Free some space, or set TARDIS_HOME to another disk."
@@ -215,69 +223,64 @@ class LocalServer:
             raise self._lost_password()
         self.kill()  # a process whose folder was deleted under it
         java = java_command(jars.fetch(version))
-        main, own_settings = _RELEASES[version]
-        conf = self.folder / "conf"
-        conf.mkdir(exist_ok=True)
-        self.log.parent.mkdir(exist_ok=True)
+        for folder in (self._conf.parent, self.log.parent, self.imports, self.plugins):
+            folder.mkdir(exist_ok=True)
+        self._stopped.unlink(missing_ok=True)
+        if jar := self._plugin_jar():
+            plugin.install(jar, self.plugins)
+        main = [
+            RELEASES[version][0],
+            self._home_argument,
+            f"--config-dir={self._conf.parent}",
+            "--console-mode",
+        ]
         note(f"Starting the local Neo4j in {self.home}. `tardis db stop` stops it.")
         with task("Starting the local Neo4j"):
             for _ in range(3):  # another program may take the port before Neo4j does
-                port = _free_port(state.port if state else 0)
-                address = f"{_HOST}:{port}"
-                bolt = {"server.bolt.listen_address": address, "server.bolt.advertised_address": address}
-                lines = (f"{key}={value}\n" for key, value in (_SETTINGS | own_settings | bolt).items())
-                (conf / "neo4j.conf").write_text("# Written anew at every start.\n" + "".join(lines))
+                port = free_port(state.port if state else 0)
+                self._conf.write_text(configuration(version, port))
                 state = (
                     replace(state, port=port) if state else _State(version, port, self._new_password(java))
                 )
                 self._save(state)
-                child = self._spawn(
-                    [*java, *heap, main, self._home_argument, f"--config-dir={conf}", "--console-mode"]
-                )
+                child = self._spawn([*java, *heap, *main])
                 if self._comes_up(psutil.Process(child.pid), port):
                     return
                 if "already in use" not in self.log.read_text(errors="replace"):
                     break
         raise self._failure()
 
+    def _plugin_jar(self) -> Path | None:
+        """The procedures' jar, if it can be had. Everything else works without it."""
+        try:
+            return plugin.build()
+        except (DatabaseError, OSError) as error:
+            warn(f"The procedures could not be built, so CALL tardis.… may not work. {error}")
+            return None
+
     def _new_password(self, java: list[str]) -> str:
         """Set the first password, through a file, so that it is never in the process list."""
         password, arguments = secrets.token_hex(16), self.folder / "admin.args"
-        _write_private(arguments, f"org.neo4j.cli.AdminTool dbms set-initial-password {password}\n")
+        write_private(arguments, f"org.neo4j.cli.AdminTool dbms set-initial-password {password}\n")
         try:
             failed = self._spawn([*java, "-XX:TieredStopAtLevel=1", f"@{arguments.name}"]).wait()
         finally:
             arguments.unlink()
         if failed:
-            _write_private(self.log, self.log.read_text(errors="replace").replace(password, "…"))
+            write_private(self.log, self.log.read_text(errors="replace").replace(password, "…"))
             raise self._failure()
         return password
 
     def _spawn(self, command: list[str]) -> subprocess.Popen[bytes]:
         environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
-        environment |= {"NEO4J_HOME": str(self.folder), "NEO4J_CONF": str(self.folder / "conf")}
-        flags = 0
-        if sys.platform == "win32":
-            flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
-        with self.log.open("wb") as log:
-            child = subprocess.Popen(
-                command,
-                cwd=self.folder,
-                env=environment,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-                creationflags=flags,
-            )
-        _children.append(child)
-        return child
+        environment |= {"NEO4J_HOME": str(self.folder), "NEO4J_CONF": str(self._conf.parent)}
+        return spawn(command, self.folder, environment, self.log)
 
     def _comes_up(self, process: psutil.Process, port: int) -> bool:
         """Wait until the server listens, or its process has ended."""
         deadline = time.monotonic() + _START_SECONDS
-        while _is_alive(process):
-            if _listens(port):
+        while is_alive(process):
+            if listens(port):
                 return True
             if time.monotonic() > deadline:
                 raise DatabaseError(
@@ -289,75 +292,7 @@ class LocalServer:
 
     def _failure(self) -> DatabaseError:
         lines = self.log.read_text(errors="replace").strip().splitlines() or ["it gave no reason"]
-        causes = [line.removeprefix("Caused by: ") for line in lines if line.startswith("Caused by: ")]
+        causes = re.findall(r'(?m)^(?:Caused by:|Exception in thread "main") (.*)', "\n".join(lines))
         errors = [line.partition(" ERROR ")[2] for line in lines if " ERROR " in line]
         reason = (causes or errors or [" ".join(lines[-3:])])[-1].strip(" .")[:300]
         return DatabaseError(f"The local Neo4j did not start: {reason}. The whole log is {self.log}.")
-
-
-def java_command(lib: Path) -> list[str]:
-    opens = [f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES]
-    # A server that is out of heap keeps its connections open and answers nothing; one that exits is restarted.
-    return [str(jars.java()), "-XX:+ExitOnOutOfMemoryError", *opens, "-cp", str(lib / "*")]
-
-
-def _heap_options(heap: str | None) -> list[str]:
-    """Java's flag for the heap. Without one it may grow to a quarter of the memory."""
-    if heap is None or not heap.strip():
-        return []
-    size = re.fullmatch(r"([0-9]{1,6}) ?([mg])b?", heap.strip().lower())
-    if size is None or int(size[1]) * (1024 if size[2] == "g" else 1) < 128:
-        raise InputError(
-            f"TARDIS_NEO4J_HEAP must be a size of at least 128m, such as 512m or 4g, not {heap!r}."
-        )
-    return [f"-Xmx{size[1]}{size[2]}"]
-
-
-def _free_port(preferred: int) -> int:
-    """The port of the last start, so that other tools' settings stay valid, or else any."""
-    try:
-        probe = socket.create_server((_HOST, preferred))
-    except OSError:
-        probe = socket.create_server((_HOST, 0))
-    with probe:
-        return int(probe.getsockname()[1])
-
-
-def _listens(port: int) -> bool:
-    with socket.socket() as probe:
-        probe.settimeout(2)
-        return probe.connect_ex((_HOST, port)) == 0
-
-
-def _is_alive(process: psutil.Process) -> bool:
-    """Whether any thread is left. An ended process stays listed until its parent collects it."""
-    try:
-        return process.is_running() and (
-            process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
-        )
-    except psutil.NoSuchProcess:
-        return False
-
-
-def _ends(process: psutil.Process) -> bool:
-    deadline = time.monotonic() + _STOP_SECONDS
-    while _is_alive(process) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    _children[:] = [child for child in _children if child.poll() is None]
-    return not _is_alive(process)
-
-
-def _write_private(path: Path, text: str) -> None:
-    """Replace a file in one step with one that only its owner can read."""
-    with suppress(OSError, ValueError):
-        if path.read_text() == text and not path.stat().st_mode & 0o077:
-            return
-    draft = path.with_name(f"{path.name}.new")
-    draft.unlink(missing_ok=True)
-    with os.fdopen(
-        os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w", encoding="utf-8"
-    ) as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)

@@ -18,6 +18,7 @@ from tardis_graphdb.db.server.local import DEFAULT_VERSION
 VERSION = os.environ.get("TARDIS_NEO4J_VERSION") or DEFAULT_VERSION
 LISTED = jars.listed(VERSION)
 LATE = LISTED[150]
+COMPILER = jars.listed("compiler")
 
 
 class Repository(BaseHTTPRequestHandler):
@@ -28,7 +29,7 @@ class Repository(BaseHTTPRequestHandler):
             self.send_error(404)
             return
         self.server.served.append(jar)
-        content = (self.server.folder / jar.name).read_bytes()
+        content = ((self.server.folder if jar in LISTED else self.server.compiler) / jar.name).read_bytes()
         self.send_response(200)
         self.send_header("Content-Length", str(len(content)))
         self.end_headers()
@@ -43,8 +44,13 @@ def cached():
     return jars.fetch(VERSION)
 
 
+@pytest.fixture(scope="module")
+def compiler():
+    return jars.fetch("compiler")
+
+
 @pytest.fixture
-def cache(cached, tmp_path, monkeypatch):
+def cache(cached, compiler, tmp_path, monkeypatch):
     """An empty cache folder."""
     monkeypatch.setenv("TARDIS_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("TARDIS_MAVEN_REPOSITORY", raising=False)
@@ -53,10 +59,12 @@ def cache(cached, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def repository(cached, cache, monkeypatch):
+def repository(cached, compiler, cache, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Repository) as server:
-        server.folder, server.faults, server.served = cached, {}, []
-        server.jars = {f"/{j.group.replace('.', '/')}/{j.artifact}/{j.version}/{j.name}": j for j in LISTED}
+        server.folder, server.compiler, server.faults, server.served = cached, compiler, {}, []
+        server.jars = {
+            f"/{j.group.replace('.', '/')}/{j.artifact}/{j.version}/{j.name}": j for j in LISTED + COMPILER
+        }
         server.url = f"http://127.0.0.1:{server.server_port}"
         monkeypatch.setenv("TARDIS_MAVEN_REPOSITORY", server.url)
         monkeypatch.setenv("NO_PROXY", "127.0.0.1")
@@ -81,8 +89,9 @@ def test_a_machine_with_only_python_gets_a_server(
     assert [process.returncode for process in both] == [0, 0], first_notes + second_notes
     assert first == second
     assert (first_notes + second_notes).count("Starting the local Neo4j") == 1
-    assert len(repository.served) == len(LISTED)
+    assert len(repository.served) == len(LISTED + COMPILER)
     with open_connection() as connection:
+        assert connection.rows("SHOW PROCEDURES YIELD name WHERE name = 'tardis.solve'")
         assert connection.version == tuple(map(int, VERSION.split(".")))
 
 
@@ -130,8 +139,19 @@ def test_a_mirrors_password_is_not_repeated(repository, monkeypatch):
     assert "hunter2" not in str(caught.value)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("mvn"), reason="Maven is not installed")
-def test_maven_fetches_exactly_the_listed_jars(cache, monkeypatch):
+@pytest.mark.parametrize("maven", ["installed", "4.0.0-rc-4"])
+def test_maven_fetches_exactly_the_listed_jars(cache, tmp_path, monkeypatch, maven):
+    """Left to resolve Neo4j's dependencies, Maven 4 picks other versions than Maven 3."""
+    if maven != "installed":
+        artifact = f"-Dartifact=org.apache.maven:apache-maven:{maven}:tar.gz:bin"
+        subprocess.run(
+            ["mvn", "-B", "-q", "dependency:copy", artifact, "-DoutputDirectory=."], cwd=tmp_path, check=True
+        )
+        shutil.unpack_archive(next(tmp_path.glob("*.tar.gz")), tmp_path)
+        monkeypatch.setenv("PATH", str(tmp_path / f"apache-maven-{maven}" / "bin"), prepend=os.pathsep)
+        monkeypatch.setenv("JAVA_HOME", str(jars.java().parents[1]))
     monkeypatch.delattr(jars, "_with_python")
     assert len(list(jars.fetch(VERSION).iterdir())) == len(LISTED)
 
@@ -141,5 +161,5 @@ def test_mavens_failure_is_one_line(cache, tmp_path, monkeypatch):
     (tmp_path / ".mvn").mkdir()
     (tmp_path / ".mvn" / "maven.config").write_text("--offline\n")
     monkeypatch.setenv("MAVEN_OPTS", f"-Dmaven.repo.local={tmp_path / 'empty'}")
-    with pytest.raises(DatabaseError, match=r"^Maven could not fetch Neo4j: .*plugin.*--uri\.$"):
+    with pytest.raises(DatabaseError, match=r"^Maven could not fetch Neo4j: .*plugin.*NEO4J_URI\.$"):
         jars.fetch(VERSION)

@@ -1,16 +1,20 @@
 """The life of a local server, and what a client is told when it fails."""
 
+import select
+import shutil
 import socket
 import stat
 import sys
 from collections import namedtuple
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
 
-from tardis_graphdb import DatabaseError
+from tardis_graphdb import DatabaseError, TardisWarning
 from tardis_graphdb.db.connection import OutOfMemory, Unreachable, open_connection
+from tardis_graphdb.db.server import plugin, settings
 from tardis_graphdb.db.server.local import LocalServer
 
 COUNT = "MATCH (n:Kept) RETURN count(n) AS n"
@@ -77,6 +81,49 @@ def test_a_second_start_changes_nothing_but_restores_the_env_file(server):
     assert (server.process().pid, server.env_file.read_text()) == (pid, content)
 
 
+def test_load_csv_reads_only_the_import_folder(tardis, server, tmp_path):
+    load = "LOAD CSV FROM $url AS row RETURN row"
+    (tmp_path / "outside.csv").write_text("private\n")
+    (Path(tardis("db", "status", "--json")["import_folder"]) / "inside.csv").write_text("meant\n")
+    with open_connection() as connection, socket.create_server(("127.0.0.1", 0)) as own:
+        assert connection.rows(load, {"url": "file:///inside.csv"}) == [{"row": ["meant"]}]
+        outside = [
+            (tmp_path / "outside.csv").as_uri(),
+            "file:///../server.json",
+            "file:///%2e%2e/server.json",
+        ]
+        for url in [*outside, f"http://127.0.0.1:{own.getsockname()[1]}/x.csv"]:
+            with pytest.raises(DatabaseError):
+                connection.rows(load, {"url": url})
+        assert select.select([own], [], [], 0)[0] == []
+
+
+def test_a_server_starts_without_the_plugin_and_an_older_one_is_brought_up_to_date(
+    tardis, server, tmp_path, monkeypatch
+):
+    """The first start is as the first release's: no import folder, and no plugin."""
+    procedures = "SHOW PROCEDURES YIELD name WHERE name = 'tardis.solve'"
+    (tmp_path / "outside.csv").write_text("private\n")
+    load = f"LOAD CSV FROM '{(tmp_path / 'outside.csv').as_uri()}' AS row RETURN row"
+    server.stop()
+    shutil.rmtree(server.plugins)
+    with monkeypatch.context() as older, pytest.warns(TardisWarning, match="procedures could not be built"):
+        older.delitem(settings._SETTINGS, "server.directories.import")
+        older.setattr(plugin, "_sources", lambda: {"Broken.java": "import java.util.List; class Broken {}"})
+        server.start()
+    shutil.rmtree(server.imports)
+    with open_connection() as connection:
+        connection.rows("MERGE (:Kept)", write=True)
+        assert connection.rows(load) and not connection.rows(procedures)
+    assert "LOAD CSV may read any file" in tardis("db", "status").stderr
+    assert "Restarting" in tardis("db", "start").stderr
+    with open_connection() as connection:
+        assert connection.rows(procedures) and connection.rows(COUNT) == [{"n": 1}]
+        with pytest.raises(DatabaseError, match="Couldn't load"):
+            connection.rows(load)
+    assert tardis("db", "start").stderr == ""
+
+
 def test_local_ignores_the_users_server(server, monkeypatch):
     monkeypatch.setenv("NEO4J_URI", "not an address")
     monkeypatch.setenv("NEO4J_PASSWORD", "another")
@@ -131,7 +178,9 @@ def test_a_server_that_cannot_write_says_so_and_loses_nothing(tardis, server, mo
         for _ in range(2):
             with pytest.raises(DatabaseError, match="disk"):
                 connection.rows("CREATE (:Kept)", write=True)
-    monkeypatch.setattr("tardis_graphdb.db.server.local._STOP_SECONDS", 2)  # such a server never shuts down
+    monkeypatch.setattr(
+        "tardis_graphdb.db.server.processes._STOP_SECONDS", 2
+    )  # such a server never shuts down
     assert "Stopped" in tardis("db", "stop").stdout
     assert server.process() is None
     with open_connection() as connection:
