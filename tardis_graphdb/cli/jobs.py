@@ -1,11 +1,9 @@
 """``tardis jobs`` and ``tardis worker``."""
 
-import json
-import re
+import os
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from datetime import datetime
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,17 +14,16 @@ from ..options.commands import COMMANDS
 from ..options.database import ConnectionOptions
 from ..options.jobs import WorkerOptions
 from ..options.machines import MachineOptions
-from . import terminal
+from . import listing, terminal
 from .declare import command, json_option, options, take_connection
 
 if TYPE_CHECKING:
     from ..db.connection import Connection
-    from ..db.queue.nodes import Job, Schedule
+    from ..db.queue.stored import Schedule
     from ..jobs.worker import Worker
 
 JOB_FAILED = 1
 
-_UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _name_argument = click.argument("name")
 
 
@@ -42,12 +39,13 @@ def _connected(values: dict[str, Any]) -> Iterator["Connection"]:
 def _working(values: dict[str, Any]) -> Iterator[tuple["Worker", "Connection"]]:
     """A worker that SIGTERM and Ctrl-C stop cleanly."""
     from ..db.connection import open_connection
+    from ..jobs.log import timestamped
     from ..jobs.worker import Worker
 
     address = take_connection(values)
     machines = MachineOptions(**{name: values.pop(name) for name in MachineOptions.options()})
     settings = WorkerOptions(**values)
-    with open_connection(options=address) as connection:
+    with timestamped(), open_connection(options=address) as connection:
         made = Worker(connection, address, settings, machines)
         before = {
             each: signal.signal(each, lambda *_: made.stop()) for each in (signal.SIGINT, signal.SIGTERM)
@@ -63,6 +61,8 @@ def _working(values: dict[str, Any]) -> Iterator[tuple["Worker", "Connection"]]:
 @options(WorkerOptions, ConnectionOptions, MachineOptions)
 def worker(**values: Any) -> None:
     """Run the jobs and schedules that are stored in Neo4j."""
+    if values["notify_url"] is None:
+        values["notify_url"] = os.environ.get("TARDIS_NOTIFY_URL") or None
     with _working(values) as (made, _):
         succeeded = made.run()
     if values["once"] and not succeeded:
@@ -118,9 +118,7 @@ def add(
             name = connection.write(job_nodes.add_job, stored, name).name
         else:
             connection.write(schedule.add, name, cron, cron_timezone, stored)
-        _show(connection, job_nodes.find(connection, name), as_json)
-    if not as_json:
-        terminal.say(f"\n`tardis worker{' --allow-query' * ('query' in stored)}` runs it.")
+        listing.show_added(connection, job_nodes.find(connection, name), as_json)
 
 
 @command("list", "tardis jobs list\ntardis jobs list --json")
@@ -128,29 +126,9 @@ def add(
 @json_option
 @options(ConnectionOptions)
 def list_(everything: bool, as_json: bool, **values: Any) -> None:
-    """List the schedules and the newest jobs. With --json, all jobs."""
-    from ..db.queue import nodes as job_nodes
-
+    """List the schedules, the newest jobs and the workers. With --json, all jobs."""
     with _connected(values) as connection:
-        schedules = job_nodes.schedules(connection)
-        found = job_nodes.jobs(connection, most=None if everything or as_json else terminal.ROWS + 1)
-    if as_json:
-        terminal.print_json({"schedules": list(map(_value, schedules)), "jobs": list(map(_value, found))})
-        return
-    if not schedules and not found:
-        terminal.say("There are no schedules and no jobs. `tardis jobs add` makes one.")
-    columns = {
-        "schedule": [each.name for each in schedules],
-        "cron": [each.fields["cron"] for each in schedules],
-        "next": [_next(each) for each in schedules],
-        "options": [_options(each) for each in schedules],
-    }
-    terminal.print_table(columns, most=None)
-    if schedules and found:
-        terminal.say()
-    _print_jobs(found if everything else found[: terminal.ROWS])
-    if not everything and len(found) > terminal.ROWS:
-        terminal.say("… and older jobs. --all lists them.")
+        listing.show_all(connection, everything, as_json)
 
 
 @command("show", "tardis jobs show nightly\ntardis jobs show 3f2a --json")
@@ -162,7 +140,7 @@ def show(name: str, as_json: bool, **values: Any) -> None:
     from ..db.queue import nodes as job_nodes
 
     with _connected(values) as connection:
-        _show(connection, job_nodes.find(connection, name), as_json)
+        listing.show_one(connection, job_nodes.find(connection, name), as_json)
 
 
 @command("run", "tardis jobs run nightly")
@@ -184,7 +162,7 @@ def run(name: str, as_json: bool, **values: Any) -> None:
         ended = made.run_one(job)
         if ended is None:
             raise InputError(f"Job {job.name} was removed before it ended.")
-        _show(connection, ended, as_json)
+        listing.show_one(connection, ended, as_json)
     if ended.fields["state"] != "done":
         raise click.exceptions.Exit(JOB_FAILED)
 
@@ -203,7 +181,7 @@ def pause(name: str, **values: Any) -> None:
 @options(ConnectionOptions)
 def resume(name: str, **values: Any) -> None:
     """Let a paused schedule fire again, from its next time on."""
-    terminal.say(f"{name} next fires at {_next(_set_paused(name, False, values))}.")
+    terminal.say(f"{name} next fires at {listing.next_firing(_set_paused(name, False, values))}.")
 
 
 @command("cancel", "tardis jobs cancel 3f2a")
@@ -253,77 +231,3 @@ def _set_paused(name: str, paused: bool, values: dict[str, Any]) -> "Schedule":
                 f"{name!r} is a job, and only schedules pause. `tardis jobs cancel` stops a job."
             )
         return connection.write(schedule.set_paused, item.element, paused)
-
-
-def _show(connection: "Connection", item: "Job | Schedule", as_json: bool) -> None:
-    from ..db.queue import nodes as job_nodes
-    from ..jobs.cron import in_words
-
-    value, own_jobs = _value(item), []
-    if isinstance(item, job_nodes.Job):
-        value |= {"run": job_nodes.run_of(connection, item), "answer": None}
-        with suppress(TypeError, ValueError, RecursionError):
-            value["answer"] = json.loads(item.fields["answer"])
-        title = f"Job {item.name} is {item.fields['state']}."
-        rows = {
-            key: value[key]
-            for key in ("schedule", "created", "started", "finished", "attempts", "worker", "run")
-        }
-    else:
-        own_jobs = job_nodes.jobs(connection, schedule=item.name, most=None if as_json else terminal.ROWS)
-        value["jobs"] = list(map(_value, own_jobs))
-        title = f"Schedule {item.name}."
-        with suppress(InputError):
-            title = f"Schedule {item.name}: {in_words(item.fields['cron'])}."
-        rows = {"cron": item.fields["cron"], "next": _next(item)}
-    if as_json:
-        terminal.print_json(value)
-        return
-    terminal.say(title)
-    for key, cell in (
-        rows | {"options": _options(item)} | {key: value.get(key) for key in ("warnings", "error")}
-    ).items():
-        if cell:
-            terminal.say(f"  {key:9} {_text(cell)}")
-    if value.get("summary"):
-        terminal.say(f"\n{value['summary']}")
-    if own_jobs:
-        terminal.say()
-        _print_jobs(own_jobs)
-
-
-def _print_jobs(found: list["Job"]) -> None:
-    outcomes = [str(job.fields["error"] or job.fields["summary"] or _options(job)) for job in found]
-    columns = {
-        "job": [job.name[:8] if _UUID.fullmatch(job.name) else job.name for job in found],
-        **{key: [_text(job.fields[key]) for job in found] for key in ("state", "schedule", "created")},
-        "result or options": [outcome.partition("\n")[0] for outcome in outcomes],
-    }
-    terminal.print_table(columns, most=None)
-
-
-def _value(item: "Job | Schedule") -> dict[str, Any]:
-    shown = {key: value for key, value in item.fields.items() if key not in ("lease", "answer")}
-    return shown | {"options": item.options}
-
-
-def _options(item: "Job | Schedule") -> str:
-    return ", ".join(f"{key}: {value}" for key, value in sorted(item.options.items()))
-
-
-def _next(item: "Schedule") -> str:
-    from ..graph.zones import zone
-    from ..jobs.schedule import planned, timezone_of
-
-    if item.fields["paused"] is True:
-        return "paused"
-    with suppress(InputError, OverflowError):
-        if moment := planned(item):
-            return f"{moment.astimezone(zone(timezone_of(item))):%Y-%m-%d %H:%M} {timezone_of(item)}"
-    return "not planned yet"
-
-
-def _text(cell: Any) -> str:
-    if isinstance(cell, datetime):
-        return f"{cell:%Y-%m-%d %H:%M:%S %Z}".strip()
-    return terminal.inert(" ".join(map(str, cell)) if isinstance(cell, list) else str(cell or ""))

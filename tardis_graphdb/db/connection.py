@@ -1,5 +1,6 @@
 """Find the server, and run transactions on it."""
 
+import logging
 import os
 import random
 import re
@@ -29,6 +30,9 @@ from .failures import (
 __all__ = ["Connection", "Neo4jFailure", "OutOfMemory", "Unreachable", "open_connection"]
 
 T = TypeVar("T")
+
+# What the driver logs as it fails is said here in one line. Without a handler, Python would print both.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 _CONNECT_SECONDS = 8
 _RETRY_LOST_SECONDS, _RETRY_CONFLICT_SECONDS = 3, 30
@@ -74,6 +78,13 @@ class Connection:
     def forget_bookmarks(self) -> None:
         """Call this when the store was swapped: it counts its transactions afresh, so they would never be met."""
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+
+    def reconnect(self) -> None:
+        """Find the local Neo4j again, and start it if need be. It may have another port, or another store."""
+        fresh, stale = _to_local(self.database), self.driver
+        self.driver, self.address = fresh.driver, fresh.address
+        self.forget_bookmarks()
+        stale.close()
 
     @contextmanager
     def session(self, **config: Any) -> Iterator[neo4j.Session]:

@@ -1,27 +1,49 @@
-"""From a job node's properties, which are untrusted, to an analysis."""
+"""From a job node's properties or a procedure's map, which are untrusted, to an analysis."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
 
-from ..db.queue.nodes import Job
-from ..errors import InputError
+from ..db.queue.stored import OWN, Job
+from ..errors import InputError, suggestion
 from ..options.analysis import Analysis
 from ..options.commands import COMMANDS
 from ..options.database import ConnectionOptions
+from ..options.spelling import named
 
 _OF_EVERY_JOB = ("command", "history", "threads")
 
 
-def analysis_of(options: Mapping[str, object], *, allow_query: bool) -> Analysis:
-    """The checked analysis. It writes back where its command can, unless ``write`` is false."""
+def untrusted(options: Mapping[str, object], asker: str) -> Analysis:
+    """The analysis, unless an option names a file or an address, or is one that its question would ignore."""
     declared = {**Analysis.options(), **ConnectionOptions.options()}
     for name, value in options.items():
         if (known := declared.get(name.rstrip("_"))) and known.is_local(value):
             why = "only Python takes" if known.python_only else "is about a file or an address"
-            raise InputError(f"A job cannot set {name!r}, which {why}. Remove it.")
+            raise InputError(f"A {asker} cannot set {name!r}, which {why}. Remove it.")
     analysis = Analysis.from_options(options)
+    takes = {command: {name.rstrip("_") for name in row.on_neo4j} for command, row in COMMANDS.items()}
+    for name, value in analysis.given().items():
+        if name not in (*_OF_EVERY_JOB, "write", *takes[analysis.command]) and value is not False:
+            others = " or ".join(command for command, names in takes.items() if name in names)
+            instead = f", or set command to {others}" if asker == "job" else f", or call {others}"
+            raise InputError(
+                f"{analysis.command} takes no option {name!r}. Remove it{instead * bool(others)}."
+            )
+    return analysis
+
+
+def analysis_of(options: Mapping[str, object], *, allow_query: bool) -> Analysis:
+    """A job's analysis. It writes back where its command can, unless ``write`` is false."""
+    known = {name.rstrip("_") for name in (*Analysis.options(), *ConnectionOptions.options(), "strict")}
+    for name in options:
+        if name.rstrip("_") not in known:
+            raise InputError(
+                f"There is no option {name!r}.{suggestion(name, known)} "
+                f"A property of your own begins with {OWN}, as in {OWN + name!r}."
+            )
+    analysis = untrusted(options, "job")
     if analysis.query is not None and not allow_query:
         raise InputError(
             "This job has a query, and Cypher can load files and URLs. "
@@ -30,27 +52,12 @@ def analysis_of(options: Mapping[str, object], *, allow_query: bool) -> Analysis
     writes = bool(analysis.row.writes)
     if analysis.write and not writes:
         raise InputError(
-            f"{analysis.command} writes no labels. Remove write: the answer goes on the job's node."
+            f"{analysis.command} writes no labels. Remove {named('write', True)}, and read the answer on the job."
         )
     analysis = replace(analysis, write=writes and options.get("write") is not False)
     if analysis.reach_labels and not analysis.write:
-        raise InputError(
-            "reach_labels only applies to a job that writes back. Remove it, or set write to true."
-        )
-    _require_applicable(analysis)
+        raise InputError(f"{named('reach_labels', True)} only applies to a job that writes back. Remove it.")
     return analysis
-
-
-def _require_applicable(analysis: Analysis) -> None:
-    """Refuse an option that the command would ignore, such as ``from`` on a job that names no command."""
-    takes = {command: {name.rstrip("_") for name in row.on_neo4j} for command, row in COMMANDS.items()}
-    for name, value in analysis.given().items():
-        if name not in _OF_EVERY_JOB and name not in takes[analysis.command] and value is not False:
-            others = " or ".join(command for command, names in takes.items() if name in names)
-            raise InputError(
-                f"{analysis.command} takes no option {name!r}. Remove it"
-                + (f", or set command to {others}." if others else ".")
-            )
 
 
 def lease_key(job: Job) -> str:

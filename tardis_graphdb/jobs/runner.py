@@ -18,12 +18,13 @@ from typing import Literal
 from ..db.connection import Connection, Unreachable, open_connection
 from ..db.pages import Tx
 from ..db.queue.leases import Lease, LeaseLost
-from ..db.runs import last_members
+from ..db.runs import last_members, news
 from ..errors import TardisError, collected, warn
 from ..options.analysis import Analysis
 from ..options.database import ConnectionOptions
 from ..options.spelling import spelt_as
 from ..questions.result import Result, json_text
+from .news import in_words, post_if_risen
 
 LONGEST_ANSWER = 4_000_000
 """The most characters of JSON that a job's node keeps."""
@@ -92,7 +93,9 @@ def _serve(pipe: Pipe, options: ConnectionOptions) -> None:
             except LeaseLost:
                 outcome = Outcome("lost")
             except Unreachable as error:
-                outcome = Outcome("broken", str(error))
+                if connection is not None:  # the local Neo4j may come back on another port
+                    connection.close()
+                connection, outcome = None, Outcome("broken", str(error))
             except TardisError as error:
                 outcome = Outcome("failed", str(error))
             except MemoryError:
@@ -109,7 +112,7 @@ def _end_with_the_worker() -> None:
 
 
 def run(connection: Connection, analysis: Analysis, lease: Lease) -> str:
-    """Pull, answer, and mark the job done in the transaction that completes the write. Returns the summary."""
+    """Pull, answer, and mark the job done in the transaction that completes the write. Returns a line to log."""
     from ..db.pull.graph import pull
     from ..db.write.update import write
     from ..questions.asking import ask
@@ -119,25 +122,31 @@ def run(connection: Connection, analysis: Analysis, lease: Lease) -> str:
             before = connection.read(last_members, analysis.written_label)
             analysis = replace(analysis, previous=tuple(before or ()))
         result: Result = ask(pull(connection, analysis), analysis)
-        kept = _kept(result)
+        answer, summary = _answer(result), result.summary().splitlines()
+        changed = None
 
         def finish(tx: Tx, run: str | None = None) -> None:
-            lease.end(tx, "done", run=run, warnings=said or None, **kept)
+            nonlocal changed
+            if run is not None and (found := news(tx, run)):
+                changed = in_words(found)
+                post_if_risen(tx, lease.guard(tx), run, analysis.written_label, result, found)
+            lines = filter(None, [summary[0], changed, *summary[1:]])
+            lease.end(tx, "done", run=run, warnings=said or None, summary="\n".join(lines), answer=answer)
 
         if analysis.write:
             write(connection, result, analysis, guard=lease.guard, finish=finish)
         else:
             connection.write(finish)
-    return result.summary()
+    return f"{summary[0]} {changed or ''}"
 
 
-def _kept(result: Result) -> dict[str, str | None]:
-    """What the job's node holds of the result."""
+def _answer(result: Result) -> str | None:
+    """The result's JSON, if a job's node can hold it."""
     text = json_text(result.to_json())
     fits = len(text) <= LONGEST_ANSWER
     if not fits:
         warn(
             f"The answer has more than {LONGEST_ANSWER:,} characters, so the job keeps only its summary. "
-            "Read what was written back, or run the command with -o FILE."
+            "Read what was written back, or ask from the command line or Python."
         )
-    return {"summary": result.summary(), "answer": text if fits else None}
+    return text if fits else None

@@ -8,9 +8,11 @@ from neo4j import Transaction
 
 from ..db.connection import Connection
 from ..db.queue import nodes as job_nodes
-from ..db.queue.nodes import Job, Schedule
+from ..db.queue import notices
+from ..db.queue.stored import Job, Schedule
 from ..db.records import FORMAT
 from ..errors import InputError
+from ..options.spelling import spelt_as
 from .cron import next_firing
 from .description import analysis_of
 
@@ -31,7 +33,8 @@ def set_paused(tx: Transaction, element: str, paused: bool) -> Schedule:
     if paused:
         schedule.update(tx, paused=True, next=None)
     elif schedule.fields["paused"] is True or planned(schedule) is None:
-        analysis_of(schedule.options, allow_query=True)
+        with spelt_as("property"):
+            analysis_of(schedule.options, allow_query=True)
         schedule.update(tx, paused=False, error=None, next=_next(schedule, job_nodes.now(tx)))
     return _current(tx, element)
 
@@ -64,10 +67,14 @@ def _fire(tx: Transaction, element: str) -> Job | str | None:
     try:
         if not isinstance(schedule.fields["name"], str):
             raise InputError("A schedule needs a name, as text.")
-        analysis_of(schedule.options, allow_query=True)
-        schedule.update(tx, next=_next(schedule, now), error=None, format=FORMAT)
+        with spelt_as("property"):
+            analysis_of(schedule.options, allow_query=True)
+            schedule.update(tx, next=_next(schedule, now), error=None, format=FORMAT)
     except InputError as error:
         schedule.update(tx, paused=True, next=None, error=str(error))
+        text = f"Schedule {schedule.name} cannot run, and was paused. `tardis jobs list` has the reason."
+        facts = {"job": None, "schedule": schedule.name, "text": text}
+        notices.post(tx, "schedule_paused", facts, {"error": str(error), "own": schedule.own})
         return f"paused: {error}"
     if planned(schedule) is None:  # made in Cypher: it first fires at its next time
         return None
@@ -76,7 +83,8 @@ def _fire(tx: Transaction, element: str) -> Job | str | None:
 
 
 def _queue(tx: Transaction, schedule: Schedule) -> tuple[Job, bool]:
-    return job_nodes.queue_firing(tx, schedule, analysis_of(schedule.options, allow_query=True).history)
+    with spelt_as("property"):
+        return job_nodes.queue_firing(tx, schedule, analysis_of(schedule.options, allow_query=True).history)
 
 
 def _current(tx: Transaction, element: str) -> Schedule:

@@ -1,12 +1,9 @@
 """The worker: fire schedules, take over abandoned jobs, and run the queue, one job at a time."""
 
-import os
-import socket
 import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime
 from itertools import count
 from typing import Any
 
@@ -14,7 +11,7 @@ from ..db.connection import Connection, Neo4jFailure
 from ..db.queue import leases as job_leases
 from ..db.queue import nodes as job_nodes
 from ..db.queue.leases import Lease, LeaseLost
-from ..db.queue.nodes import Job
+from ..db.queue.stored import Job
 from ..errors import InputError
 from ..options.database import ConnectionOptions
 from ..options.jobs import WorkerOptions
@@ -24,6 +21,8 @@ from ..runtime.progress import note
 from ..runtime.workers import cores
 from . import schedule
 from .description import analysis_of, lease_key
+from .notifier import Notifier
+from .presence import Presence
 from .runner import Outcome, Runner
 
 _PAGE = 20
@@ -46,9 +45,9 @@ class Worker:
         self._options = options
         self._machines = machines
         self._runner = Runner(address)
-        self._name = f"{socket.gethostname()}:{os.getpid()}"
+        self._presence = Presence(connection, options)
+        self._notifier = Notifier(connection, options, note)
         self._stopped_at: float | None = None
-        self._trouble: str | None = None
         self._said: set[str] = set()
         self._first_seen: dict[str, Any] = {}
         self._waiting = False
@@ -61,15 +60,23 @@ class Worker:
     def run(self) -> bool:
         """Work on the whole queue. Returns whether no job failed and nothing was refused."""
         job_nodes.ensure_schema(self._connection)
-        _log(f"worker {self._name} started on {self._connection.address}")
+        self._presence.arrive()
+        once, notifies = self._options.once, self._options.notifies
+        note(f"worker {self._presence.name} started on {self._connection.address}")
         try:
-            if self._options.once:
+            if once:
                 self._fire_schedules()
+            elif notifies:
+                self._notifier.start()
             while self._stopped_at is None and self._step():
                 pass
+            if once and notifies and self._stopped_at is None:
+                self._failures += not self._notifier.send()
         finally:
             self._runner.kill()
-        _log(f"worker {self._name} stopped")
+            self._notifier.close()
+            self._presence.leave()
+        note(f"worker {self._presence.name} stopped")
         return not self._failures
 
     def run_one(self, job: Job) -> Job | None:
@@ -97,7 +104,9 @@ class Worker:
             if not self._options.once:
                 self._fire_schedules()
             self._recover()
-            self._answered()
+            self._presence.answered()
+            self._presence.stay()
+            self._adopt_strays()
             held = job_leases.held(self._connection)
             self._waiting = False
             if any(self._try(job) for job in self._claimable(held)):
@@ -116,14 +125,21 @@ class Worker:
     def _fire_schedules(self) -> None:
         for fired, outcome in schedule.fire_due(self._connection):
             if isinstance(outcome, Job):
-                _log(f"schedule {fired.name} queued job {outcome.name}")
+                note(f"schedule {fired.name} queued job {outcome.name}")
             else:
                 self._failures += self._once(f"schedule {fired.name} {outcome}")
 
     def _recover(self) -> None:
         for job, state in job_leases.recover(self._connection, self._options.attempts):
-            _log(f"job {job.name} {state}: its worker {job.fields['worker']} stopped answering")
+            note(f"job {job.name} {state}: its worker {job.fields['worker']} stopped answering")
             self._failures += state == "failed"
+
+    def _adopt_strays(self) -> None:
+        for job in job_nodes.strays(self._connection):
+            if reason := job.refusal or job.oddity:
+                self._failures += self._once(f"job {job.name} left alone: {reason}")
+            else:
+                self._connection.write(job_nodes.adopt, job.element)
 
     def _claimable(self, held: dict[str, Any]) -> Iterator[Job]:
         for skip in count(0, _PAGE):
@@ -141,22 +157,20 @@ class Worker:
     def _try(self, job: Job) -> bool:
         """Run the job, unless another worker is first."""
         claimed = self._connection.write(
-            job_leases.claim, job.element, lease_key, self._name, self._options.lease
+            job_leases.claim, job.element, lease_key, self._presence.name, self._options.lease
         )
         if claimed is None:
             return False
         job, lease = claimed
-        _log(f"job {job.name} started, attempt {job.attempts}")
+        note(f"job {job.name} started, attempt {job.attempts}")
         began = time.monotonic()
         outcome = self._attempt(job, lease)
         if outcome.kind == "done":
-            _log(
-                f"job {job.name} done in {time.monotonic() - began:.1f} s: {outcome.message.splitlines()[0]}"
-            )
+            note(f"job {job.name} done in {time.monotonic() - began:.1f} s: {outcome.message}")
             return True
         while True:
             try:
-                _log(f"job {job.name} {self._record(job, lease, outcome)}")
+                note(f"job {job.name} {self._record(job, lease, outcome)}")
                 return True
             except Neo4jFailure as failure:
                 self._unanswered(failure)
@@ -177,6 +191,7 @@ class Worker:
         self._runner.begin(replace(analysis, threads=threads, scheduler=self._machines.scheduler), lease)
         renewed = time.monotonic()
         while (outcome := self._runner.wait(_TICK_SECONDS)) is None:
+            self._presence.stay()
             now = time.monotonic()
             if self._stopped_at is not None and now > self._stopped_at + _GRACE_SECONDS:
                 self._runner.kill()
@@ -194,9 +209,9 @@ class Worker:
         try:
             alive = lease.renew(self._connection, self._options.lease)
         except Neo4jFailure as failure:
-            self._report(failure)
+            self._presence.unanswered(failure)
             return True
-        self._answered()
+        self._presence.answered()
         return alive
 
     def _record(self, job: Job, lease: Lease, outcome: Outcome) -> str:
@@ -220,33 +235,19 @@ class Worker:
         return f"dropped: it is now {current.fields['state'] if current else 'removed'}"
 
     def _unanswered(self, failure: Neo4jFailure) -> None:
-        if self._options.once:
+        if self._stopped_at is None and not self._presence.unanswered(failure) and self._options.once:
             raise failure
-        self._report(failure)
-
-    def _report(self, failure: Neo4jFailure) -> None:
-        if self._trouble != str(failure):
-            self._trouble = str(failure)
-            _log(f"waiting for Neo4j: {self._trouble.partition('. ')[0]}")
-
-    def _answered(self) -> None:
-        if self._trouble is not None:
-            self._trouble = None
-            _log("Neo4j answers again")
 
     def _once(self, event: str) -> bool:
         """Log an event unless it has been logged before."""
         is_new = event not in self._said
         if is_new:
             self._said.add(event)
-            _log(event)
+            note(event)
         return is_new
 
     def _sleep(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds
         while self._stopped_at is None and (left := deadline - time.monotonic()) > 0:
+            self._presence.stay()
             time.sleep(min(left, _TICK_SECONDS))
-
-
-def _log(event: str) -> None:
-    note(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {' '.join(event.split())[:1000]}")

@@ -5,12 +5,15 @@ import sys
 import time
 from contextlib import contextmanager
 
+import psutil
 import pytest
 
 from tardis_graphdb.db import records
+from tardis_graphdb.options.commands import COMMANDS
 
 # With directed contacts, a and d are the only smallest set.
 CONTACTS = [("a", "b", 1), ("b", "c", 2), ("d", "e", 1)]
+QUERY = "MATCH (u)-[r:CONTACT]->(v) RETURN u.id AS source, v.id AS target, r.time AS time"
 
 
 def meet(connection, contacts):
@@ -40,6 +43,45 @@ def labelled(connection, label="TaRDiS"):
 
 def count(connection, pattern):
     return connection.rows(f"RETURN COUNT {{ {pattern} }} AS n")[0]["n"]
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def questions(connection):
+    """Options for each question that the ward can answer."""
+    connection.rows("MATCH (n:Person) WHERE n.id IN ['a', 'c', 'e'] SET n.onset = 3", write=True)
+    asked = {
+        "solve": {"directed": True, "cover": 3},
+        "verify": {"directed": True, "members": "a,d"},
+        "reach": {"directed": True, "from": "b"},
+        "path": {"directed": True, "from": "a", "to": "c"},
+        "maxmin": {"lifetime": 2},
+        "windows": {"directed": True, "window": 1},
+        "vary": {"over": "latency=0,2"},
+        "infer": {"onset": "onset", "incubation": "0..3", "infectious": 3},
+    }
+    return {command: asked.get(command, {"directed": True}) for command in COMMANDS}
+
+
+def flags(options):
+    return [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name, value in options.items()
+    ]
+
+
+def unworded(answer):
+    """An answer without its sentences, which spell options in their caller's way."""
+    if isinstance(answer, dict):
+        return {key: unworded(value) for key, value in answer.items()}
+    if isinstance(answer, list):
+        return list(map(unworded, answer))
+    return "…" if isinstance(answer, str) and answer.count(" ") > 2 else answer
 
 
 def eventually(condition):

@@ -7,23 +7,20 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from neo4j.time import Duration
 
-from tardis_graphdb import InputError
-from tardis_graphdb.db.database import Database
+from tardis_graphdb import InputError, TardisWarning
 from tardis_graphdb.db.queue import leases as job_leases
 from tardis_graphdb.db.queue import nodes as job_nodes
+from tardis_graphdb.db.queue.stored import Job, Schedule
 from tardis_graphdb.jobs import runner
 from tardis_graphdb.jobs.description import analysis_of, lease_key
 from tardis_graphdb.options.analysis import Analysis
-from tardis_graphdb.options.commands import COMMANDS
 from tardis_graphdb.options.database import ConnectionOptions
 
-from .conftest import count, job, labelled, meet, queue
-
-QUERY = "MATCH (u)-[r:CONTACT]->(v) RETURN u.id AS source, v.id AS target, r.time AS time"
+from .conftest import QUERY, count, flags, job, labelled, meet, questions, queue, unworded
 
 
 def test_no_field_of_a_job_or_schedule_hides_an_option():
-    assert not {*job_nodes.Job.FIELDS, *job_nodes.Schedule.FIELDS} & set(Analysis.options())
+    assert not {*Job.FIELDS, *Schedule.FIELDS} & set(Analysis.options())
 
 
 @pytest.mark.parametrize("name", ["nodes", "nodes_", "scheduler", "source", *ConnectionOptions.options()])
@@ -54,43 +51,26 @@ def test_the_bare_cypher_job_is_run_and_linked(tardis, neo4j):
 
 
 def test_every_command_gives_the_command_lines_answer(tardis, ward):
-    asked = {
-        "solve": {"directed": True, "budget": 1},
-        "verify": {"directed": True, "members": "a,d"},
-        "reach": {"directed": True, "from": "b"},
-        "path": {"directed": True, "from": "a", "to": "c"},
-        "info": {"directed": True},
-        "maxmin": {"lifetime": 2},
-        "windows": {"directed": True, "window": 1},
-    }
-    assert set(asked) == set(COMMANDS)
+    asked = questions(ward)
     for command, options in asked.items():
         queue(ward, command, **{"directed": None, "command": command} | options)
     queue(ward, "dry", label="Dry", write=False)
     tardis("worker", "--once")
     for command, options in asked.items():
-        flags = [f"--{name}" if value is True else f"--{name}={value}" for name, value in options.items()]
         stored, direct = (
             tardis("jobs", "show", command, "--json")["answer"],
-            tardis(command, *flags, "--json"),
+            tardis(command, *flags(options), "--json"),
         )
-        assert _timeless(stored) == _timeless(direct)
+        assert unworded(stored) == unworded(direct)
     assert (labelled(ward), labelled(ward, "ReachedFrom_b"), labelled(ward, "Dry")) == (["a"], ["b", "c"], [])
     assert json.loads(job(ward, "dry")["answer"])["members"] == ["a", "d"]
-
-
-def _timeless(answer):
-    return (
-        {key: value for key, value in answer.items() if "seconds" not in key}
-        if type(answer) is dict
-        else answer
-    )
 
 
 def test_bad_jobs_fail_with_a_message_and_the_worker_goes_on(tardis, ward):
     bad = {
         "Did you mean 'nonstrict'": {"nonstict": True},
-        "true or false": {"nonstrict": "yes"},
+        "as in 'my_owner'": {"owner": "infection control"},
+        "nonstrict: must be true or false": {"nonstrict": "yes"},
         "file or an address": {"nodes": "people.csv"},
         "--allow-query": {"query": QUERY},
         "must be one of": {"command": "import"},
@@ -101,7 +81,7 @@ def test_bad_jobs_fail_with_a_message_and_the_worker_goes_on(tardis, ward):
         "Person": {"label": "Person"},
         "TardisJob": {"label": "TardisJob"},
         "no option 'a": {"a\n\x1b[2J": 1, "attempts": "many", "created": 5, "lease": [1]},
-        "--last": {"last": Duration(months=1)},
+        "last:": {"last": Duration(months=1)},
     }
     for number, properties in enumerate(bad.values()):
         queue(ward, number, **properties)
@@ -111,9 +91,44 @@ def test_bad_jobs_fail_with_a_message_and_the_worker_goes_on(tardis, ward):
         failed = job(ward, number)
         assert (failed["state"], failed["runs"]) == ("failed", [])
         assert message in failed["error"] and "Unexpected" not in failed["error"]
+        assert "--" not in failed["error"].replace("--allow-query", "")
     assert (labelled(ward), count(ward, "(:Person)")) == (["a", "d"], 5)
     assert len(log.splitlines()) == 2 + 2 * (len(bad) + 1)
     assert "\x1b" not in log + tardis("jobs", "list").output + tardis("jobs", "show", "11").output
+
+
+def test_a_job_can_overrule_the_imports_direction(tardis, neo4j, tmp_path):
+    (tmp_path / "contacts.csv").write_text("source,target,time\na,c,1\nb,c,2\n")
+    tardis("import", tmp_path / "contacts.csv", "--directed")
+    queue(neo4j, "imported", directed=None, write=False)
+    queue(neo4j, "both", directed=False, write=False)
+    tardis("jobs", "add", "typed", "--undirected", "--no-write")
+    tardis("worker", "--once")
+    assert [json.loads(job(neo4j, id)["answer"])["size"] for id in ("imported", "both", "typed")] == [2, 1, 1]
+
+
+def test_warnings_and_summaries_spell_options_as_cypher_does(tardis, ward):
+    queue(ward, "j", label="Unused", write=False)
+    tardis("jobs", "add", "s", "--cron", "@yearly")
+    ward.rows("MATCH (n:TardisSchedule) SET n.time_limit = 'soon', n.next = null", write=True)
+    tardis("worker", "--once", status=1)
+    assert job(ward, "j")["warnings"] == ["label: does nothing without write:, and is ignored."]
+    assert "roles: true" in job(ward, "j")["summary"]
+    assert "Schedule s is paused: time_limit: must be" in tardis("jobs", "list").stdout
+
+
+def test_a_job_without_a_proper_state_is_run_or_reported(tardis, ward):
+    states = {"none": None, "capital": "Queued", "loud": " QUEUED", "odd": "pending", "number": 1}
+    for id, state in states.items():
+        queue(ward, id, state=state, write=False, my_owner="infection control", my_tags=["a", "b"])
+    log = tardis("worker", "--once", status=1).stderr
+    assert [job(ward, id)["state"] for id in states] == ["done", "done", "done", "pending", 1]
+    assert "job odd left alone: its state is 'pending'" in log and "job number left alone" in log
+    assert "Job odd will not run: its state is 'pending'" in tardis("jobs", "list").stdout
+    assert tardis("jobs", "show", "none", "--json")["own"] == {
+        "my_owner": "infection control",
+        "my_tags": ["a", "b"],
+    }
 
 
 def test_an_allowed_query_cannot_write(tardis, ward):
@@ -138,7 +153,8 @@ def test_an_answer_too_long_for_the_node_leaves_a_warning(ward, monkeypatch):
     monkeypatch.setattr(runner, "LONGEST_ANSWER", 10)
     queue(ward, "long")
     claimed, lease = ward.write(job_leases.claim, job_nodes.find(ward, "long").element, lease_key, "test", 60)
-    runner.run(Database(ward), analysis_of(claimed.options, allow_query=False), lease)
+    with pytest.warns(TardisWarning):
+        runner.run(ward, analysis_of(claimed.options, allow_query=False), lease)
     done = job(ward, "long")
     assert done["state"] == "done" and done["summary"] and "answer" not in done
     assert "only its summary" in done["warnings"][0]

@@ -131,7 +131,7 @@ def test_pause_and_resume(tardis, neo4j):
     tardis("jobs", "pause", "early")
     make_due(neo4j)
     assert list(schedule.fire_due(neo4j)) == []
-    assert "paused" in tardis("jobs", "list").stdout
+    assert "early is paused: somebody paused it" in tardis("jobs", "list").stdout
     assert "-01-01 02:00 Asia/Tokyo" in tardis("jobs", "resume", "early").stdout
     assert list(schedule.fire_due(neo4j)) == []
 

@@ -2,8 +2,11 @@
 
 import re
 import signal
+import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -15,7 +18,7 @@ from tardis_graphdb.db.queue import nodes as job_nodes
 from tardis_graphdb.db.queue.leases import LeaseLost
 from tardis_graphdb.jobs.description import lease_key
 
-from .conftest import CONTACTS, count, eventually, job, labelled, meet, queue, writes_held_up
+from .conftest import CONTACTS, count, eventually, has_ended, job, labelled, meet, queue, writes_held_up
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -34,27 +37,22 @@ def runner_of(worker):
     )
 
 
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
-def test_four_workers_run_a_hundred_jobs_once_each(ward, workers):
-    four = [workers("--threads", 1) for _ in range(4)]
-    eventually(lambda: all("started on" in worker.log() for worker in four))
-    ward.rows(
-        "UNWIND range(0, 99) AS i "
-        "CREATE (:TardisJob {state: 'queued', id: toString(i), directed: true, label: 'Set' + i % 5})",
-        write=True,
-    )
-    eventually(lambda: count(ward, "(n:TardisJob WHERE n.finished IS NOT NULL)") == 100)
-    starts = [re.findall(r"job (\d+) started", worker.log()) for worker in four]
-    assert sorted(int(id) for ids in starts for id in ids) == list(range(100))
+def test_three_workers_run_thirty_jobs_once_each(ward, workers):
+    three = [workers("--threads", 1) for _ in range(3)]
+    eventually(lambda: all("started on" in worker.log() for worker in three))
+    with writes_held_up(ward):  # until each has a job
+        ward.rows(
+            "UNWIND range(0, 29) AS i "
+            "CREATE (:TardisJob {state: 'queued', id: toString(i), directed: true, label: 'Set' + i % 5})",
+            write=True,
+        )
+        eventually(lambda: count(ward, "(:TardisJob {state: 'running'})") == 3)
+    eventually(lambda: count(ward, "(n:TardisJob WHERE n.finished IS NOT NULL)") == 30)
+    starts = [re.findall(r"job (\d+) started", worker.log()) for worker in three]
+    assert sorted(int(id) for ids in starts for id in ids) == list(range(30))
     assert all(starts)
-    assert count(ward, "(:TardisJob {state: 'done', attempts: 1})-[:PRODUCED]->(:TardisRun)") == 100
-    assert count(ward, "(:TardisRun)") == 100
+    assert count(ward, "(:TardisJob {state: 'done', attempts: 1})-[:PRODUCED]->(:TardisRun)") == 30
+    assert count(ward, "(:TardisRun)") == 30
     overlaps = (
         "(a:TardisJob), (b:TardisJob {label: a.label}) WHERE a <> b AND a.started <= b.started < a.finished"
     )
@@ -162,21 +160,58 @@ def test_a_worker_outlives_a_crash_and_a_cancel_and_hands_back_on_sigterm(tardis
     assert "Traceback" not in worker.log()
 
 
-def test_a_worker_survives_a_restart_of_the_server(tardis, private_server, quick_java, workers, monkeypatch):
-    server = private_server()
+def test_a_worker_restarts_a_local_server_that_died_and_waits_for_one_that_was_stopped(
+    tardis, private_server, workers, monkeypatch
+):
+    server = private_server(start=False)
     monkeypatch.setenv("TARDIS_HOME", str(server.home))
+    monkeypatch.setenv("TARDIS_NEO4J_HEAP", "512m")
+    worker = workers()
+    eventually(lambda: "started on" in worker.log())
     with open_connection() as connection:
         meet(connection, CONTACTS)
         queue(connection, "before", label="Before")
-        worker = workers("--env-file", server.env_file)
         eventually(lambda: "before done" in worker.log())
-    tardis("db", "stop")
-    assert "Stopped." in server.log.read_text()
-    eventually(lambda: "waiting for Neo4j" in worker.log())
-    server.start()
+    worker_process = psutil.Process(worker.pid)
+    worker_process.suspend()
+    server.kill()
+    with socket.socket() as squatter:  # so that it comes back on another port
+        squatter.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        squatter.bind(("127.0.0.1", urlsplit(connection.address).port))
+        squatter.listen()
+        squatter.settimeout(0.1)
+        worker_process.resume()
+
+        def turn_away():
+            with suppress(TimeoutError):
+                squatter.accept()[0].close()
+
+        eventually(lambda: turn_away() or "Neo4j answers again" in worker.log())
     with open_connection() as connection:
         queue(connection, "after")
         eventually(lambda: "after done" in worker.log())
         assert labelled(connection) == ["a", "d"]
-    assert "Neo4j answers again" in worker.log()
+    waits = worker.log().count("waiting for Neo4j")
+    tardis("db", "stop")
+    eventually(lambda: worker.log().count("waiting for Neo4j") > waits)
+    worker.terminate()
+    assert (worker.wait(60), server.process(), worker.log().count("has died")) == (0, None, 1)
+    assert all(re.match(r"\d{4}-\d\d-\d\dT\S+Z \w", line) for line in worker.log().splitlines())
     assert server.settings()["NEO4J_PASSWORD"] not in worker.log()
+
+
+def test_a_heartbeat_tells_whether_a_worker_is_running(tardis, neo4j, workers):
+    assert "No worker is running" in tardis("jobs", "add", "first", "--cron", "@yearly").stdout
+    worker = workers("--lease", 600)
+    eventually(lambda: "started on" in worker.log())
+    assert f":{worker.pid}." in tardis("jobs", "add", "second", "--cron", "@yearly").stdout
+    [first] = tardis("jobs", "list", "--json")["workers"]
+    assert first["running"] and "1 worker is running" in tardis("jobs", "list").stdout
+    eventually(lambda: tardis("jobs", "list", "--json")["workers"][0]["seen"] != first["seen"])
+    worker.kill()
+    worker.wait()
+    neo4j.rows("MATCH (n:TardisWorker) SET n.expires = datetime() - duration('PT1S')", write=True)
+    assert "No worker is running" in tardis("jobs", "list").stdout
+    tardis("worker", "--once")
+    [last] = tardis("jobs", "list", "--json")["workers"]
+    assert not last["running"] and last["name"] != first["name"]

@@ -16,7 +16,8 @@ from ...errors import TardisError, counted
 from ..connection import Connection, Neo4jFailure
 from ..pages import Tx
 from ..records import FORMAT
-from .nodes import Job, end
+from .nodes import end
+from .stored import Job
 
 _EXPIRY = "datetime.realtime() + duration({milliseconds: toInteger($seconds * 1000)})"
 _LOCK_WAIT_SECONDS = 3

@@ -1,21 +1,16 @@
-"""Job and schedule nodes as people see them: add, list, cancel and remove.
-
-Anyone who can write Cypher can make these nodes, so no property can be trusted to be there or have its type.
-"""
+"""Jobs and schedules as people see them: add, list, cancel and remove."""
 
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime, timedelta
-from typing import Any, ClassVar, Self
-
-from neo4j.graph import Node
-from neo4j.time import Date, DateTime, Duration
+from datetime import datetime
+from typing import Any
 
 from ...errors import InputError, suggestion
 from ..connection import Connection
 from ..pages import Tx
 from ..records import FORMAT, create_schema
+from . import notices
+from .stored import STATES, Job, Schedule
 
 _SCHEMA = {
     "tardis_lease_key": "CONSTRAINT {} FOR (n:TardisLease) REQUIRE n.key IS UNIQUE",
@@ -25,99 +20,6 @@ _SCHEMA = {
     "tardis_job_schedule": "INDEX {} FOR (n:TardisJob) ON n.schedule",
 }
 _LONGEST_NAME = 200
-
-
-@dataclass(frozen=True)
-class _Stored:
-    """A node's properties, split into its own ``fields`` and the ``options`` of its analysis."""
-
-    LABEL: ClassVar[str]
-    FIELDS: ClassVar[tuple[str, ...]]
-
-    element: str
-    fields: dict[str, Any]
-    options: dict[str, Any]
-
-    @classmethod
-    def of(cls, node: Node) -> Self:
-        return cls.from_properties(node.element_id, node)
-
-    @classmethod
-    def from_properties(cls, element: str, properties: Mapping[str, Any]) -> Self:
-        options = {name: _native(value) for name, value in properties.items() if value is not None}
-        return cls(element, {name: options.pop(name, None) for name in cls.FIELDS}, options)
-
-    @classmethod
-    def read(cls, tx: Tx, element: str) -> Self | None:
-        found = tx.run(
-            f"MATCH (n:{cls.LABEL}) WHERE elementId(n) = $element RETURN n", element=element
-        ).value()
-        return cls.of(found[0]) if found else None
-
-    @classmethod
-    def locked(cls, tx: Tx, element: str) -> Self | None:
-        """The node as it is once this transaction holds its lock, unless it is gone."""
-        tx.run(
-            f"MATCH (n:{cls.LABEL}) WHERE elementId(n) = $element SET n._lock = true REMOVE n._lock",
-            element=element,
-        ).consume()
-        return cls.read(tx, element)
-
-    def update(self, tx: Tx, **changes: Any) -> None:
-        """Set properties, or with None remove them."""
-        tx.run(
-            f"MATCH (n:{self.LABEL}) WHERE elementId(n) = $element SET n += $changes",
-            element=self.element,
-            changes=changes,
-        ).consume()
-
-    @property
-    def name(self) -> str:
-        name = self.fields[self.FIELDS[0]]
-        return self.element if name in (None, "") else str(name)
-
-    @property
-    def refusal(self) -> str | None:
-        """Why this version must leave the node alone, if it must."""
-        found = self.fields["format"]
-        if isinstance(found, int | float) and found > FORMAT:
-            return f"it has format {found}, and this version reads format {FORMAT}. Upgrade tardis-graphdb."
-        return None
-
-    def require_known_format(self) -> None:
-        if self.refusal:
-            raise InputError(f"{self.name!r} was left as it is: {self.refusal}")
-
-
-class Job(_Stored):
-    LABEL = "TardisJob"
-    FIELDS = (
-        *("id", "state", "schedule", "created", "started", "finished", "attempts", "worker", "lease"),
-        *("summary", "answer", "warnings", "error", "format"),
-    )
-
-    @property
-    def attempts(self) -> int:
-        """Tries so far. A job that ended and was queued again starts afresh."""
-        count = self.fields["attempts"]
-        return max(count, 0) if type(count) is int and count < 2**31 and not self.fields["finished"] else 0
-
-
-class Schedule(_Stored):
-    LABEL = "TardisSchedule"
-    FIELDS = ("name", "cron", "cron_timezone", "paused", "next", "error", "format")
-
-
-def _native(value: Any) -> Any:
-    """Neo4j's dates and durations as Python's. One that Python cannot hold becomes its text."""
-    try:
-        if isinstance(value, Date | DateTime):
-            return value.to_native()
-        if isinstance(value, Duration) and not value.months:
-            return timedelta(value.days, value.seconds, value.nanoseconds // 1000)
-    except (OverflowError, ValueError):
-        return str(value)
-    return value if isinstance(value, str | int | float | list) else str(value)
 
 
 def ensure_schema(connection: Connection) -> None:
@@ -135,6 +37,21 @@ def jobs(connection: Connection, *, schedule: str | None = None, most: int | Non
         {"schedule": schedule, "most": most or 2**31 - 1},
     )
     return [Job.from_properties(row["element"], row["properties"]) for row in rows]
+
+
+def strays(connection: Connection) -> list[Job]:
+    """The jobs whose state is none of :data:`STATES`."""
+    rows = connection.rows(
+        "MATCH (n:TardisJob) WHERE NOT coalesce(n.state IN $states, false) RETURN n", {"states": list(STATES)}
+    )
+    return [Job.of(row["n"]) for row in rows]
+
+
+def adopt(tx: Tx, element: str) -> None:
+    """Give a job that is meant to be queued the state that the queue looks for."""
+    job = Job.locked(tx, element)
+    if job is not None and job.awaits_a_worker and not job.refusal:
+        job.update(tx, state="queued")
 
 
 def schedules(connection: Connection) -> list[Schedule]:
@@ -221,7 +138,7 @@ def queue_firing(tx: Tx, schedule: Schedule, keep: int | None) -> tuple[Job, boo
             "WITH n ORDER BY n.created DESC SKIP $keep DETACH DELETE n",
             parameters,
         ).consume()
-    return add_job(tx, schedule.options | {"schedule": schedule.name}), True
+    return add_job(tx, schedule.options | schedule.own | {"schedule": schedule.name}), True
 
 
 def requeue(tx: Tx, element: str) -> None:
@@ -235,7 +152,7 @@ def requeue(tx: Tx, element: str) -> None:
 def cancel(tx: Tx, element: str) -> bool:
     """Cancel a job unless it has ended. From now on it writes nothing."""
     job = Job.locked(tx, element)
-    if job is None or job.fields["state"] not in ("queued", "running"):
+    if job is None or not (job.awaits_a_worker or job.fields["state"] == "running"):
         return False
     job.require_known_format()
     end(tx, job, "cancelled")
@@ -253,6 +170,10 @@ def end(tx: Tx, job: Job, state: str, **changes: Any) -> None:
         state=state,
         changes=changes,
     ).consume()
+    if state == "failed":
+        text = f"Job {job.name} failed. `tardis jobs show` has the reason."
+        personal = {"error": changes.get("error"), "own": job.own}
+        notices.post(tx, "job_failed", job.identity() | {"text": text}, personal)
 
 
 def remove(tx: Tx, item: Job | Schedule) -> int:
