@@ -119,7 +119,11 @@ class Analysis(
             [(one.name, _typed(self.options()[one.name], value)) for value in one.values] for one in self.over
         ]
         combinations: list[dict[str, Any]] = list(map(dict, product(*axes)))
-        return [(values, replace(self, over=(), **values)) for values in combinations]
+        varied = [(values, replace(self, over=(), **values)) for values in combinations]
+        return [
+            ({name: None if given is None else getattr(one, name) for name, given in values.items()}, one)
+            for values, one in varied
+        ]
 
     def warn_of_idle_options(self) -> None:
         """Name each given option that does nothing without another."""

@@ -32,6 +32,7 @@ _STEPS = {
     Use.KNOWN: "with known introductions",
 }
 _MOST_CASES = 6
+_LEAST_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -82,15 +83,16 @@ def dated_outside(problem: Problem) -> str | None:
 
 
 def stages(problem: Problem, found: Minimum, timer: Timer, workers: Workers) -> list[Stage]:
-    """Solve again with less evidence. Each stage has a share of the time, and then gives its bound."""
+    """Solve again with less evidence. A stage that takes far longer than it is worth gives its bound."""
     analysis = problem.analysis
     if problem.evidence is None or found.lower_bound is None or analysis.at_most is not None:
         return []
     used = problem.evidence.used | (Use.NOTHING if problem.known is None else Use.KNOWN)
+    allowed = min(timer.left, max(_LEAST_SECONDS, analysis.time_limit - timer.left)) / 2
     use, words, done = Use.NOTHING, "contacts alone", []
     for more in (kind for kind in _STEPS if kind in used):
         try:
-            with muted(), Timer(timer.left / len(_STEPS)) as own:
+            with muted(), Timer(min(allowed, timer.left)) as own:
                 less = None if timer.over else minimum(problem.using(use), own, workers, ties=False)
         except UnreachableError:  # a partial cover counts cases, and without strains they are fewer
             less = None

@@ -101,7 +101,9 @@ class Variants(Result):
 
 
 def _plain(value: object) -> object:
-    return None if value is None else storable(tuple(value) if isinstance(value, list | set) else value)
+    """A value as one cell: a list becomes text."""
+    stored = None if value is None else storable(value)
+    return ",".join(stored) if isinstance(stored, list) else stored
 
 
 def answer(graph: TemporalGraph, analysis: Analysis) -> Variants:

@@ -11,7 +11,7 @@ from ..graph.course import NEVER, Course
 from ..graph.evidence import NOT_TYPED, Case
 from ..graph.problem import Problem
 from ..runtime.workers import ALONE, Workers
-from .relation import Batch, Relation
+from .relation import SEVERAL, Batch, Relation
 from .search import batches, reach_sets, searched
 from .sets import Sets
 from .sweep import reached
@@ -94,10 +94,6 @@ class CaseRelation(Relation):
     def height(self) -> int:
         return len(self.cases) + len(self.known)
 
-    @property
-    def check_cost(self) -> int:
-        return len(self.course.timeline) * self.course.strains
-
     def target_nodes(self, targets: np.ndarray) -> np.ndarray:
         firsts = np.concatenate([sets.items[sets.offsets[:-1]] for sets in (self.cases, self.known)])
         return self.source_nodes(firsts[targets])
@@ -108,25 +104,23 @@ class CaseRelation(Relation):
     def carriers(self, sources: np.ndarray) -> np.ndarray:
         return self.course.carriers_at(sources) if self.by_node else sources
 
-    def candidates(self, nodes: np.ndarray, typed: np.ndarray, workers: Workers) -> np.ndarray:
-        """The mask of sources at a mask of nodes, with the known ones. ``typed`` are the typed nodes' carriers.
-
-        A strain is left out for a node whose chains never meet anybody typed with it: strain 0 does as well there.
-        """
-        course = self.course
+    def candidates(self, nodes: np.ndarray) -> np.ndarray:
+        """The mask of sources at a mask of nodes, with the known ones."""
         if self.by_node:
             return nodes
-        mask = np.tile(nodes, course.strains)
-        if course.exposure is not None:
-            mask &= course.exposure.lists != NEVER
-        if (self.cases.sizes > 1).any() and course.strains > 1:
-            backward = Course(timeline=course.timeline, exposure=course.exposure).reversed()
-            useful = np.arange(len(mask)) < len(nodes)
-            for found in workers.map(_searched, (backward, mask), course.by_strain(typed)):
-                useful[found] = True
-            mask = mask & useful
+        mask = np.tile(nodes, self.course.strains)
+        if self.course.exposure is not None:
+            mask &= self.course.exposure.lists != NEVER
         mask[self.known.items] = True
         return mask
+
+    def strains_of(self, targets: np.ndarray) -> np.ndarray:
+        cases = self.cases
+        if self.by_node:
+            return super().strains_of(targets)
+        return np.where(
+            cases.sizes[targets] > 1, SEVERAL, cases.items[cases.offsets[targets]] // self.course.timeline.n
+        )
 
     def given_rows(self) -> tuple[np.ndarray, Sets]:
         return len(self.cases) + np.arange(len(self.known)), self.known
@@ -200,14 +194,14 @@ class CaseRelation(Relation):
         return totals
 
     def lateness(self) -> np.ndarray:
-        """Cases with one strain come first, each by the end of its windows."""
+        """Cases go by the end of their windows."""
         exposure, cases = self.course.reversed().exposure, self.cases
         firsts = cases.items[cases.offsets[:-1]]
         ends = np.full(len(cases), FOREVER)
         if exposure is not None:
             timed = exposure.lists[firsts] > NEVER
             ends[timed] = -exposure.low[exposure.offsets[exposure.lists[firsts[timed]]]]
-        order = np.lexsort((super().lateness()[self.source_nodes(firsts)], ends, cases.sizes > 1))
+        order = np.lexsort((super().lateness()[self.source_nodes(firsts)], ends))
         return np.append(np.argsort(order), np.zeros(len(self.known), np.int64))
 
 

@@ -17,6 +17,7 @@ from .sets import Sets
 from .sweep import reached
 from .trace import trace
 
+SEVERAL = -1
 Batch: TypeAlias = tuple[np.ndarray, np.ndarray, Sets]
 """Targets whose rows were found, targets whose rows are too long, and the rows of the first."""
 
@@ -32,11 +33,6 @@ class Relation:
         """How many targets there could be."""
         return self.course.timeline.n
 
-    @property
-    def check_cost(self) -> int:
-        """About how many contacts :meth:`reached` reads."""
-        return len(self.course.timeline)
-
     def source_nodes(self, sources: np.ndarray) -> np.ndarray:
         return sources % max(self.course.timeline.n, 1)
 
@@ -46,6 +42,10 @@ class Relation:
     def sources_at(self, nodes: np.ndarray) -> np.ndarray:
         """The sources that some sorted nodes could be."""
         return nodes
+
+    def strains_of(self, targets: np.ndarray) -> np.ndarray:
+        """Each target's strain, or ``SEVERAL``. Targets of different strains share no source."""
+        return np.zeros(len(targets), np.int64)
 
     def given_rows(self) -> tuple[np.ndarray, Sets]:
         """The targets whose rows need no search, and those rows."""

@@ -5,7 +5,8 @@ node gets the spell ``x + wait .. y + span``. Spells leave the heap by start, so
 it is covered, tells what is new about the next. Intervals are never expanded into ticks.
 
 A place gets a spell while an infectious visitor is in it, and exposes its other visitors at once. Only
-times that two visitors already cover are old there, since nobody exposes themselves.
+times that two visitors already cover are old there, since nobody exposes themselves. With no end to
+the infectious period that would change nothing, and one visitor is enough.
 
 Laboratory evidence clips each exposure to the windows that its node has for the search's strain. Forward, the
 contact is the exposure, so it is clipped before the wait is added. Backward, the spell is, so it is clipped after.
@@ -202,7 +203,7 @@ def search(
             if once_is_enough:
                 at = state[v, _NEXT_VISIT]
             else:
-                by_another = is_place and state[v, _COVERER] != carrier
+                by_another = is_place and span != FOREVER and state[v, _COVERER] != carrier
                 covered = state[v, _COVERED_TWICE if by_another else _COVERED]
                 if end <= covered:
                     continue
@@ -242,6 +243,8 @@ def search(
                     state[w, _LAST_START] = FOREVER if w < n else -FOREVER
                     state[w, _NEXT_VISIT], state[w, _COVERER] = offsets[w] if w >= n else 0, -1
                 own = lists[base + w] if tested and w < n else -1
+                if w >= n and span == FOREVER and tested and y + linger <= state[w, _COVERED]:
+                    continue
                 if w >= n:
                     _begin(
                         spells,

@@ -12,12 +12,13 @@ from ..reachability.sets import Sets
 from ..runtime.workers import ALONE, Workers
 from .heuristics import greedy, packing, without_spares
 from .local_search import improved
-from .reductions import reduce
+from .reductions import reduce, without_twins
 from .timer import Timer
 
 _SMALL = 100  # columns: too little work to hand to another thread
 _LARGE = 5_000  # columns: MaxSAT slows down with every one, while a linear relaxation often settles them
 _SHORT_ROW = 6
+_MANY_ENTRIES = 200_000  # fewer are not worth compiling another kernel for
 
 
 class Effort(IntEnum):
@@ -72,7 +73,7 @@ def minimum_cover(
     >>> minimum_cover(Sets.of([[0, 1], [1, 2], [3]]))
     Choice(columns=array([1, 3]), bound=2)
     """
-    rows, names = rows.renumbered()
+    rows, names = _thinned(rows, costs).renumbered()
     costs = np.ones(len(names), np.int64) if costs is None else costs[names]
     reduced = reduce(rows, costs)
     forced, paid = names[reduced.forced].astype(np.int64), int(costs[reduced.forced].sum())
@@ -112,10 +113,14 @@ def minimum_cover(
 
 def disjoint_rows(rows: Sets) -> np.ndarray:
     """As many rows that share no column as can be found quickly."""
-    rows, names = rows.renumbered()
+    rows, names = _thinned(rows, None).renumbered()
     reduced = reduce(rows, np.ones(len(names), np.int64))
     packed = packing(rows.take(reduced.rows).within(reduced.columns), len(names))
     return np.concatenate([reduced.reasons, np.flatnonzero(reduced.rows)[packed]])
+
+
+def _thinned(rows: Sets, costs: np.ndarray | None) -> Sets:
+    return without_twins(rows, costs) if len(rows.items) > _MANY_ENTRIES else rows
 
 
 def column_components(rows: Sets, width: int) -> np.ndarray:

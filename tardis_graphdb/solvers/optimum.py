@@ -52,9 +52,12 @@ class Optimiser:
         question = question or self.question
         best, effort = Answer(np.empty(0, np.int64), math.inf, bound), Effort.GREEDY
         missing = question.targets & ~self.rows.known & (not self.rows.searched)
+        one_strain = question.course.strains == 1
         while True:
             if missing.any():
-                self.rows.grow(missing, eagerly=not question.everyone or effort > Effort.GREEDY)
+                self.rows.grow(
+                    missing, eagerly=not question.everyone or (effort > Effort.GREEDY and one_strain)
+                )
             members, bound = self._choose(question, effort)
             covered = self.reached(members)
             score = question.score(members, covered)
@@ -72,6 +75,7 @@ class Optimiser:
                 wide = (
                     effort == Effort.GREEDY
                     and question.everyone
+                    and one_strain
                     and len(members) * (1 - bound / score) > _WIDE_GAP
                 )
                 missing = question.targets & ~self.rows.known & wide

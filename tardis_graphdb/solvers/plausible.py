@@ -14,7 +14,10 @@ from ..reachability.cases import typed_carriers
 from ..reachability.sets import Sets, mask_of
 from ..runtime.compiled import kernel, part
 from .optimum import Answer, Optimiser
-from .reductions import transposed
+from .question import Question
+from .reductions import transposed, without_twins
+
+_MOST_COSTS = 100
 
 
 def matters(problem: Problem) -> bool:
@@ -26,22 +29,30 @@ def matters(problem: Problem) -> bool:
 def most_plausible(problem: Problem, optimiser: Optimiser, answer: Answer, previous: np.ndarray) -> Answer:
     """``previous`` masks the nodes that were members before, which come before all others."""
     question, rows = optimiser.question, optimiser.rows
-    ranked = _ranked(problem, np.flatnonzero(question.candidates), previous)
-    rank = np.zeros(len(question.candidates), np.int32)
-    rank[ranked] = np.arange(len(ranked))
-    costs = np.zeros(len(ranked), np.int64) if question.costs is None else question.costs[ranked]
+    rank = _ranks(problem, previous)[: len(question.candidates)]
+    kinds = None if question.costs is None else np.unique(question.costs, return_inverse=True)[1]
+    anywhere = _leaders(question, rank, len(answer.members) + 1)
     total = question.weight(question.targets)
     slack = total - question.need if question.budget is None else int(answer.score)
     while not optimiser.timer.over:
         wanted = question.targets[rows.targets]
-        sets = rows.sets if wanted.all() else rows.sets.take(wanted)
-        sets = Sets(sets.offsets, rank[sets.items])
+        sets = without_twins(
+            rows.sets if wanted.all() else rows.sets.take(wanted), rank, kinds, answer.members
+        )
+        used = np.unique(np.concatenate([sets.items, answer.members, anywhere]))
+        order = np.argsort(rank[used], kind="stable")
+        ranked, number = used[order], np.argsort(order).astype(np.int32)
+        sets = Sets(sets.offsets, number[np.searchsorted(used, sets.items)])
+        costs = np.zeros(len(ranked), np.int64) if question.costs is None else question.costs[ranked]
         weights = (
             np.ones(len(sets), np.int64)
             if question.weights is None
             else question.weights[rows.targets[wanted]]
         )
-        columns, members = transposed(sets, len(ranked)), np.sort(rank[answer.members])
+        columns, members = (
+            transposed(sets, len(ranked)),
+            np.sort(number[np.searchsorted(used, answer.members)]),
+        )
         covers, hits = np.zeros(len(sets), np.int64), np.zeros((2, len(ranked)), np.int64)
         lists = sets.offsets, sets.items, columns.offsets, columns.items
         _swap(*lists, weights, costs, slack, members, mask_of(members, len(ranked)), covers, *hits)
@@ -63,13 +74,22 @@ def most_plausible(problem: Problem, optimiser: Optimiser, answer: Answer, previ
     return answer
 
 
-def _ranked(problem: Problem, sources: np.ndarray, previous: np.ndarray) -> np.ndarray:
-    """From most plausible: typed with that very strain, any other target, the rest; then by date and by id."""
+def _leaders(question: Question, rank: np.ndarray, count: int) -> np.ndarray:
+    """The most plausible candidates of all. They can replace a member that no known row needs."""
+    leaders, left = [], np.flatnonzero(question.candidates)
+    limits = [None] if question.costs is None else np.unique(question.costs[left])[:_MOST_COSTS]
+    for cost in limits:
+        own = left if question.costs is None else left[question.costs[left] == cost]
+        leaders.append(
+            own[rank[own] <= np.partition(rank[own], min(count, len(own)) - 1)[min(count, len(own)) - 1]]
+        )
+    return np.concatenate(leaders)
+
+
+def _ranks(problem: Problem, previous: np.ndarray) -> np.ndarray:
+    """By carrier, from most plausible: typed with that very strain, any other target, the rest; then by date and id."""
     n = len(problem.graph)
-    nodes, dates = (
-        sources % n,
-        np.full(n, FOREVER) if problem.course.deadline is None else problem.course.deadline.copy(),
-    )
+    dates = np.full(n, FOREVER) if problem.course.deadline is None else problem.course.deadline.copy()
     if problem.evidence is not None:
         dated = [
             (case.node, date)
@@ -78,15 +98,15 @@ def _ranked(problem: Problem, sources: np.ndarray, previous: np.ndarray) -> np.n
         ]
         for node, date in sorted(dated, key=lambda one: -one[1]):
             dates[node] = date
-    typed, typed_dates = typed_carriers(problem)
-    at = np.flatnonzero(mask_of(typed, problem.course.carriers)[sources])
-    own = typed_dates[np.searchsorted(typed, sources[at])]
+    typed, own = typed_carriers(problem)
+    nodes = typed % n
     steps, order = np.unique(
-        np.concatenate([dates, np.where(own == FOREVER, dates[nodes[at]], own)]), return_inverse=True
+        np.concatenate([dates, np.where(own == FOREVER, dates[nodes], own)]), return_inverse=True
     )
-    key = ((np.where(problem.targets, 1, 2) + 3 * ~previous) * len(steps) + order[:n])[nodes]
-    key[at] = 3 * ~previous[nodes[at]] * len(steps) + order[n:]
-    return sources[np.argsort(key * n + nodes, kind="stable")]
+    standing = (np.where(problem.targets, 1, 2) + 3 * ~previous) * len(steps) + order[:n]
+    rank = np.tile(standing * n + np.arange(n), problem.course.strains)
+    rank[typed] = (3 * ~previous[nodes] * len(steps) + order[n:]) * n + nodes
+    return rank
 
 
 def _lacking(optimiser: Optimiser, before: np.ndarray, after: np.ndarray, missed: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from ..graph.selection import per_node
 from ..options.analysis import Analysis
 from ..options.spelling import named
 from ..options.values import as_number
-from ..reachability.cases import CaseRelation, relation_of, typed_carriers
+from ..reachability.cases import CaseRelation, relation_of
 from ..reachability.relation import Relation
 from ..runtime.workers import ALONE, Workers
 
@@ -53,7 +53,7 @@ class Question:
                 f"{named('budget', analysis.budget)}. Raise the budget."
             )
         if isinstance(relation, CaseRelation):
-            candidates = relation.candidates(candidates, typed_carriers(problem)[0], workers)
+            candidates = relation.candidates(candidates)
         targets = cases.copy()
         if (problem.targets & ~problem.candidates).any():
             targets &= relation.reached(np.flatnonzero(candidates), workers)

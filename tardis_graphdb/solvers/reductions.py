@@ -30,6 +30,34 @@ def transposed(rows: Sets, width: int) -> Sets:
     return Sets(offsets[:-1], items)
 
 
+def without_twins(
+    rows: Sets,
+    rank: np.ndarray | None = None,
+    kinds: np.ndarray | None = None,
+    spared: np.ndarray | None = None,
+) -> Sets:
+    """Of the columns that are in the same rows, and of the same one of the ``kinds``, keep the first of least rank.
+
+    The ``spared`` columns stay too. Long rows are mostly such twins, and this takes one pass where :func:`reduce` takes many.
+
+    >>> without_twins(Sets.of([[3, 1, 2], [2, 0]])).lists()
+    [[1, 2], [2, 0]]
+    """
+    width = int(rows.items.max(initial=-1)) + 1
+    kind = np.zeros(width, np.int32) if kinds is None else kinds[:width].astype(np.int32)
+    if spared is not None:
+        spared = spared[spared < width]
+        kind[spared] = kind.max(initial=0) + 1 + np.arange(len(spared))
+    classes = int(kind.max(initial=0)) + 1
+    stamp, split = np.zeros(
+        (2, classes + len(rows.items)), np.int32
+    )  # only the pages in use are ever allocated
+    offsets, items = np.empty_like(rows.offsets), np.empty_like(rows.items)
+    rank = np.empty(0, np.int64) if rank is None else rank
+    _drop_twins(rows.offsets, rows.items, rank, classes, kind, stamp, split, offsets, items)
+    return Sets(offsets, items[: offsets[-1]].copy())
+
+
 def reduce(rows: Sets, costs: np.ndarray, *, every_row: bool = True) -> Reduced:
     """Apply unit, row and column dominance until none applies. Of equal columns, the first stays.
 
@@ -59,6 +87,41 @@ def _twins(sets: Sets) -> np.ndarray:
     np.cumsum(salt[sets.items], out=sums[1:])
     _, first, which = np.unique(np.diff(sums[sets.offsets]), return_index=True, return_inverse=True)
     return first[which].astype(np.int32)
+
+
+@kernel
+def _drop_twins(
+    offsets: np.ndarray,
+    items: np.ndarray,
+    rank: np.ndarray,
+    classes: int,
+    kind: np.ndarray,
+    stamp: np.ndarray,
+    split: np.ndarray,
+    kept_offsets: np.ndarray,
+    kept: np.ndarray,
+) -> None:
+    """Each row splits the classes that it meets. Then ``split`` holds the column that stands for each class."""
+    for row in range(len(offsets) - 1):
+        for at in range(offsets[row], offsets[row + 1]):
+            old = kind[items[at]]
+            if stamp[old] != row + 1:
+                stamp[old], split[old] = row + 1, classes
+                classes += 1
+            kind[items[at]] = split[old]
+    for own in range(classes):
+        split[own] = -1
+    for column in range(len(kind)):
+        best = split[kind[column]]
+        if best < 0 or (len(rank) and rank[column] < rank[best]):
+            split[kind[column]] = column
+    count = kept_offsets[0] = 0
+    for row in range(len(offsets) - 1):
+        for at in range(offsets[row], offsets[row + 1]):
+            if split[kind[items[at]]] == items[at]:
+                kept[count] = items[at]
+                count += 1
+        kept_offsets[row + 1] = count
 
 
 @kernel

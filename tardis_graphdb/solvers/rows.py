@@ -4,13 +4,14 @@ The targets that are hardest to reach have short rows, which are cheap to find a
 The rest nearly always get reached along the way, so the n × n matrix is never built.
 """
 
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
 
 from ..graph.axis import FOREVER
 from ..options.spelling import named
-from ..reachability.relation import Batch, Relation
+from ..reachability.relation import SEVERAL, Batch, Relation
 from ..reachability.sets import Sets, mask_of
 from ..runtime import memory
 from ..runtime.workers import ALONE, Workers
@@ -31,45 +32,67 @@ class Rows:
         self.searched = False
         self._shared, self._workers = (relation, candidates), workers
         self._longer_than = np.zeros(relation.height, np.int64)
-        self._limit, self._effort = (
-            _FIRST_LIMIT,
-            max(_LEAST_EFFORT, min(relation.check_cost, _MOST_EFFORT) // 2),
-        )
+        self._limits: defaultdict[int, int] = defaultdict(lambda: _FIRST_LIMIT)
+        self._effort = min(len(relation.course.timeline), _MOST_EFFORT) // 2
+        self._effort = max(self._effort, _LEAST_EFFORT // relation.course.strains)
 
     @cached_property
     def lateness(self) -> np.ndarray:
         return self._shared[0].lateness()
 
     def grow(self, missing: np.ndarray, *, eagerly: bool = False) -> None:
-        """Add the rows of at least one of the ``missing`` targets, the hardest first."""
+        """Add the rows of the hardest ``missing`` targets: at least one of each strain.
+
+        A case that could have any strain has a row in each, so unless that is short it waits for the others.
+        """
         targets = np.flatnonzero(missing)
-        targets = targets[np.argsort(self.lateness[targets], kind="stable")]
-        added, effort = 0, self._effort * (16 if eagerly else 1)
-        while not added:
-            fresh = targets[self._longer_than[targets] < self._limit]
-            added, too_long = self._add(fresh, self._limit, effort)
-            if too_long:
-                self._limit = min(self._limit * (2 if added else 4), FOREVER)
+        strains = self._shared[0].strains_of(targets)
+        order = np.argsort(self.lateness[targets], kind="stable")
+        if strains.any():
+            order = order[np.argsort(strains[order], kind="stable")]
+        cuts = np.flatnonzero(np.diff(strains[order])) + 1
+        waiting = {int(strains[part[0]]): targets[part] for part in np.split(order, cuts)}
+        effort, pieces = self._effort * (16 if eagerly else 1), max(1, _PIECES // len(waiting))
+        if len(waiting) > 1 and SEVERAL in waiting:
+            untried = (own := waiting.pop(SEVERAL))[self._longer_than[own] < _FIRST_LIMIT]
+            self._add([(untried[i::_PIECES], _FIRST_LIMIT, FOREVER) for i in range(_PIECES)])
+        while waiting:
+            work = []
+            for strain, own in waiting.items():
+                fresh, count = (
+                    own[self._longer_than[own] < self._limits[strain]],
+                    2 if strain == SEVERAL else pieces,
+                )
+                work += [(fresh[i::count], self._limits[strain], effort // count + 1) for i in range(count)]
+            self._add(work)
+            for strain, own in list(waiting.items()):
+                if added := self.known[own].any():
+                    del waiting[strain]
+                if (self._longer_than[own] >= self._limits[strain]).any():
+                    self._limits[strain] = min(self._limits[strain] * (2 if added else 4), FOREVER)
         self._effort = min(2 * self._effort, _MOST_EFFORT)
 
     def add(self, targets: np.ndarray) -> None:
         """Add the rows of some targets, however long."""
-        self._add(targets, FOREVER, FOREVER)
+        self._add([(targets[i::_PIECES], FOREVER, FOREVER) for i in range(_PIECES)])
 
-    def _add(self, targets: np.ndarray, limit: int, effort: int) -> tuple[int, int]:
-        """How many rows were added, and how many were found too long."""
-        pieces = [(targets[i::_PIECES], limit, effort // _PIECES) for i in range(min(_PIECES, len(targets)))]
-        workers = ALONE if len(targets) * limit <= _FEW * _FIRST_LIMIT else self._workers
-        found = [batch for piece in workers.map(_search, self._shared, pieces) for batch in piece]
+    def _add(self, pieces: list[tuple[np.ndarray, int, int]]) -> None:
+        """Search for the rows of each piece's targets, up to its limit on a row's length and within its effort."""
+        pieces = [piece for piece in pieces if len(piece[0])]
+        few = sum(len(targets) * limit for targets, limit, _ in pieces) <= _FEW * _FIRST_LIMIT
+        found: list[Batch] = []
+        for (_, limit, _), batches in zip(
+            pieces, (ALONE if few else self._workers).map(_search, self._shared, pieces), strict=True
+        ):
+            for whole, long, _ in batches:
+                self.known[whole], self._longer_than[long] = True, limit
+            found += batches
         entries = len(self.sets.items) + sum(len(sets.items) for _, _, sets in found)
         way_out = f"Narrow the window, or give fewer {named('targets')}."
         memory.require(_BYTES_AN_ENTRY * entries, "This cover", way_out)
-        for whole, long, _ in found:
-            self.known[whole], self._longer_than[long] = True, limit
         self.sets = Sets.joined([self.sets, *(sets for _, _, sets in found)])
         self.targets = np.concatenate([self.targets, *(whole for whole, _, _ in found)])
         self.searched = True
-        return sum(len(whole) for whole, _, _ in found), sum(len(long) for _, long, _ in found)
 
 
 def _search(shared: tuple[Relation, np.ndarray], piece: tuple[np.ndarray, int, int]) -> list[Batch]:
