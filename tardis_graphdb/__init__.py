@@ -24,7 +24,7 @@ _MODULES = {
     "questions.path": ["path", "Chain"],
     "questions.windows": ["windows", "Series", "Window"],
     "questions.vary": ["vary", "Variants", "Variant"],
-    "questions.infer": ["infer", "Inference"],
+    "questions.infer": ["infer", "Inference", "Count", "Individual"],
     "questions.check": ["check", "Check"],
     "questions.info": ["info", "Info"],
     "questions.maxmin": ["maxmin", "Timetable"],

@@ -1,8 +1,7 @@
 """Durations, the window and the resolution: from the axis's ticks to the steps that the algorithms count."""
 
-import re
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from fractions import Fraction
 
 import numpy as np
@@ -10,38 +9,9 @@ import numpy as np
 from ..errors import InputError, warn
 from ..options.analysis import Analysis
 from ..options.spelling import named
-from ..options.values import Time, as_number, as_time
+from ..options.values import MICROSECONDS, Time, as_microseconds, as_number, as_time
 from .axis import FOREVER, MAX_TICK, TimeAxis
-from .zones import DAY, MICROSECOND, to_instants, to_wall
-
-_UNITS = {
-    name: micros
-    for names, micros in {
-        "us µs microsecond microseconds": 1,
-        "ms millisecond milliseconds": 1_000,
-        "s sec secs second seconds": 1_000_000,
-        "min mins minute minutes": 60_000_000,
-        "h hr hrs hour hours": 3_600_000_000,
-        "d day days": DAY,
-        "w week weeks": 7 * DAY,
-    }.items()
-    for name in names.split()
-}
-_UNITS["m"] = _UNITS["min"]
-_PART = re.compile(r"([0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30}) ?([a-zµ]+) ?")
-
-
-def _microseconds(value: object) -> Fraction | None:
-    """The length of a timedelta or of text such as ``1d12h``, else None."""
-    if isinstance(value, timedelta):
-        return Fraction(value // MICROSECOND)
-    text, total, at = str(value).strip(), Fraction(0), 0
-    if re.search(r"[0-9. ]M(?![A-Za-z])", text):  # months to some readers, minutes to others
-        return None
-    text = text.lower()
-    while (part := _PART.match(text, at)) and part[2] in _UNITS:
-        total, at = total + Fraction(part[1]) * _UNITS[part[2]], part.end()
-    return total if at and at == len(text) else None
+from .zones import DAY, to_instants, to_wall
 
 
 def duration_ticks(value: object, name: str, axis: TimeAxis, unit: str | None = None) -> int:
@@ -50,7 +20,7 @@ def duration_ticks(value: object, name: str, axis: TimeAxis, unit: str | None = 
     >>> duration_ticks("1d12h", "latency", TimeAxis(), unit="h")
     36
     """
-    number, micros = as_number(value), _microseconds(value)
+    number, micros = as_number(value), as_microseconds(value)
     if number is not None:
         if axis.kind == "datetime" and number:
             raise InputError(
@@ -65,7 +35,7 @@ def duration_ticks(value: object, name: str, axis: TimeAxis, unit: str | None = 
     elif not axis.numeric:
         ticks = micros / (DAY if axis.kind == "date" else 1)
     elif unit:
-        ticks = micros / _UNITS[unit] * Fraction(10) ** axis.digits
+        ticks = micros / MICROSECONDS[unit] * Fraction(10) ** axis.digits
     else:
         raise InputError(
             f"{named(name, value)} has a unit, but the times are bare numbers. Say what they count "
@@ -94,12 +64,13 @@ class Clock:
     def of(cls, axis: TimeAxis, analysis: Analysis) -> "Clock":
         if analysis.time_unit is not None and not axis.numeric:
             warn(f"{named('time_unit')} is ignored: it is for times that are numbers, and these are dates.")
+        unit = analysis.time_unit or axis.unit
         if analysis.resolution is None:
-            return cls(axis, unit=analysis.time_unit)
-        resolution = duration_ticks(analysis.resolution, "resolution", axis, analysis.time_unit)
+            return cls(axis, unit=unit)
+        resolution = duration_ticks(analysis.resolution, "resolution", axis, unit)
         if not resolution:
             raise InputError(f"{named('resolution')} must be above zero.")
-        return cls(axis, resolution, analysis.time_unit)
+        return cls(axis, resolution, unit)
 
     @property
     def by_calendar(self) -> bool:

@@ -99,10 +99,10 @@ class _Builder:
     def cases(self) -> Iterator[Case]:
         found, typing = self.findings, Use.STRAINS in self.use
         positives = self._tests(found.positive)
-        others = (found.typed != UNTYPED) | (found.cluster != UNTYPED) | (found.onset_last < FOREVER)
-        for node in sorted({*positives, *np.flatnonzero(others).tolist()}):
+        others = (found.cluster != UNTYPED) | (found.onset_last < FOREVER)
+        for node in sorted({*positives, *found.typed, *np.flatnonzero(others).tolist()}):
             tests, cluster = positives.get(node, []), int(found.cluster[node]) if typing else UNTYPED
-            names = sorted({int(found.typed[node]), *(strain for _, _, strain in tests)} - {UNTYPED})
+            names = sorted({*found.typed.get(node, ()), *(strain for _, _, strain in tests)} - {UNTYPED})
             if typing and len(names) > 1 and any(strain == UNTYPED for _, _, strain in tests):
                 self.dropped["Untyped positives are left out for {} in which several strains were found"].add(
                     node
@@ -168,7 +168,7 @@ class _Builder:
 
     def exposure(self, cases: list[Case], strains: Strains) -> Exposure | None:
         self._read_negatives(strains)
-        n = len(self.findings.typed)
+        n = len(self.findings.cluster)
         memory.require(
             _BYTES_A_CARRIER * n * len(strains) if n * len(strains) < 2**31 else float("inf"),
             f"Following {counted(len(strains) - 1, 'strain')} through {counted(n, 'node')}",

@@ -11,14 +11,14 @@ import numpy as np
 from ..errors import InputError, counted, some, warn
 from ..options.analysis import Analysis
 from ..options.spelling import named
-from ..options.values import NodeId, Time, as_number
+from ..options.values import NodeId, Time, as_number, folded
 from .arrays import position_of
 from .axis import FOREVER, encode_times
 from .clock import Clock
 from .course import Window
 from .laboratory import Tests, name_of
 from .linking import connected
-from .selection import own_times, per_node
+from .selection import each_node, own_times
 from .temporal import TemporalGraph
 from .zones import DAY, to_wall
 
@@ -29,7 +29,7 @@ UNTYPED = -1
 class Findings:
     """Test ``i`` was of ``node[i]``, at some step from ``first[i]`` to ``last[i]``: a date can span many steps.
 
-    - ``strain`` (by test) and ``typed`` (by node, from a property) index ``names``, or are ``UNTYPED``.
+    - ``strain`` indexes ``names``, or is ``UNTYPED``. ``typed`` has the strains that a property gives some nodes.
     - ``cluster`` numbers each node's linked group of genomes from 0, or is ``UNTYPED``.
     - A node's onset lies in ``onset_first..onset_last``, which is open at both ends if it has none.
     - ``detectable`` and ``incubation`` are ranges of steps, with ``FOREVER`` for no end.
@@ -42,7 +42,7 @@ class Findings:
     positive: np.ndarray
     strain: np.ndarray
     names: list[str]
-    typed: np.ndarray
+    typed: dict[int, set[int]]
     cluster: np.ndarray
     onset_first: np.ndarray
     onset_last: np.ndarray
@@ -61,19 +61,22 @@ class Findings:
             return None
         n, everyone = len(graph), np.ones(len(graph), bool)
         tests = graph.tests or Tests([], [], np.zeros(0, bool), [], [], [])
-        given = (
-            {}
-            if analysis.node_strain is None
-            else per_node(graph, analysis.node_strain, named("strain"), everyone)
-        )
-        by_node = {node: name for node, cell in given.items() if (name := name_of(cell))}
-        names = sorted({*by_node.values(), *filter(None, tests.strains)})
-        code: dict[str | None, int] = {name: i for i, name in enumerate(names)}
-        typed = np.full(n, UNTYPED)
-        typed[list(by_node)] = [code[name] for name in by_node.values()]
+        given = {}
+        if analysis.node_strain is not None:
+            given = each_node(graph, analysis.node_strain, named("strain"), everyone, analysis.targets)
+        by_node = [(node, name) for node, cells in given.items() for name in map(name_of, cells) if name]
+        spellings = sorted({*(name for _, name in by_node), *filter(None, tests.strains)})
+        names = sorted({folded(name): name for name in reversed(spellings)}.values())
+        number = {folded(name): i for i, name in enumerate(names)}
+        code: dict[str | None, int] = {name: number[folded(name)] for name in spellings}
+        typed: defaultdict[int, set[int]] = defaultdict(set)
+        for node, name in by_node:
+            typed[node].add(code[name])
         first, last = _steps(clock, tests.times)
         onsets = [
-            own_times(graph, clock, analysis.onset, named("onset"), everyone, upper=end)
+            own_times(
+                graph, clock, analysis.onset, named("onset"), everyone, upper=end, rows=analysis.targets
+            )
             for end in (False, True)
         ]
         return cls(
@@ -83,7 +86,7 @@ class Findings:
             positive=tests.positive,
             strain=np.array([code.get(name, UNTYPED) for name in tests.strains], np.int64),
             names=names,
-            typed=typed,
+            typed=dict(typed),
             cluster=cluster,
             onset_first=np.full(n, -FOREVER) if onsets[0] is None else onsets[0],
             onset_last=np.full(n, FOREVER) if onsets[1] is None else onsets[1],

@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..errors import counted, warn
+from ..errors import collected, counted, warn
 from ..options.analysis import Analysis
 from ..options.spelling import named
 from ..runtime import memory
@@ -13,14 +13,14 @@ from .axis import FOREVER
 from .clock import Clock
 from .course import Window
 from .rule import PathRule
-from .selection import matching_contacts
+from .selection import matching_all
 from .temporal import TemporalGraph
 from .timeline import Timeline
 
 _BYTES_PER_CONTACT, _BYTES_PER_NODE = 56, 150  # the timeline, one index of it, and the searches' state
 
 # The last timeline of each graph, so that asking about many nodes in turn sorts the contacts once.
-_latest: WeakKeyDictionary[TemporalGraph, tuple[object, tuple[Timeline, int, np.ndarray]]] = (
+_latest: WeakKeyDictionary[TemporalGraph, tuple[object, tuple[Timeline, int, np.ndarray], list[str]]] = (
     WeakKeyDictionary()
 )
 
@@ -42,7 +42,11 @@ def timeline_of(
     known = _latest.pop(graph, None)
     if known is None or known[0] != key:
         del known
-        known = key, _timeline(graph, analysis, clock, rule, window, present)
+        with collected() as said:
+            known = key, _timeline(graph, analysis, clock, rule, window, present), said
+    else:
+        for warning in known[2]:
+            warn(warning)
     _latest[graph] = known
     return known[1]
 
@@ -51,7 +55,7 @@ def kept_rows(
     graph: TemporalGraph, analysis: Analysis, window: Window, present: np.ndarray
 ) -> np.ndarray | None:
     """The mask of rows that match, meet the window in ticks, and are between present nodes. None is all."""
-    filters = [matching_contacts(graph, condition) for condition in analysis.conditions]
+    filters = [matching_all(graph, analysis.conditions)] if analysis.conditions else []
     if window != (-FOREVER, FOREVER):
         end = (
             graph.start

@@ -1,6 +1,7 @@
 """A graph under an analysis: the contacts that count, and who may start and must be reached."""
 
 from dataclasses import dataclass, replace
+from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
@@ -8,14 +9,14 @@ import numpy as np
 from ..errors import InputError, counted, muted, some, warn
 from ..options.analysis import Analysis
 from ..options.spelling import named
-from ..options.values import NodeId
-from .axis import FOREVER
+from ..options.values import NodeId, as_time
+from .axis import FOREVER, encode_times
 from .clock import Clock
 from .course import Course, Window
 from .evidence import Case, Evidence, Use, evidence_of
 from .findings import UNTYPED, Findings
 from .keeping import latest_tick, timeline_of
-from .selection import among, own_times, positions, selected
+from .selection import among, each_node, own_times, positions, selected
 from .standing import memberships, period, with_groups
 from .temporal import TemporalGraph
 from .timeline import Timeline
@@ -49,7 +50,7 @@ class Problem:
     @classmethod
     def of(cls, graph: TemporalGraph, analysis: Analysis, window: tuple[int, int] | None = None) -> "Problem":
         """Apply the options to the graph. ``window`` overrides the analysis's own."""
-        graph = in_timezone(graph, analysis.timezone)
+        graph = in_timezone(_with_axis(graph, analysis), analysis.timezone)
         clock = Clock.of(graph.axis, analysis)
         window = window or clock.window(analysis, latest_tick(graph) if analysis.last is not None else 0)
         present = np.ones(len(graph), bool)
@@ -79,8 +80,18 @@ class Problem:
         starters = targets if analysis.sentinels else present
         course = Course(
             timeline=timeline,
-            earliest=own_times(graph, clock, analysis.earliest, named("earliest"), starters, upper=False),
-            deadline=own_times(graph, clock, analysis.deadline, named("deadline"), targets, upper=True),
+            earliest=own_times(
+                graph,
+                clock,
+                analysis.earliest,
+                named("earliest"),
+                starters,
+                upper=False,
+                rows=analysis.candidates,
+            ),
+            deadline=own_times(
+                graph, clock, analysis.deadline, named("deadline"), targets, upper=True, rows=analysis.targets
+            ),
             exposure=None if evidence is None else evidence.exposure,
         )
         problem = cls(
@@ -182,6 +193,19 @@ class Problem:
         return position
 
 
+def _with_axis(graph: TemporalGraph, analysis: Analysis) -> TemporalGraph:
+    """A graph of groups alone has no times, so the tests, onsets or deadlines say whether they are dates."""
+    if len(graph.start) or not graph.axis.numeric:
+        return graph
+    times: list[object] = [analysis.since, analysis.until, *(graph.tests.times if graph.tests else ())]
+    for name, given in (("onset", analysis.onset), ("deadline", analysis.deadline)):
+        own = {} if given is None else each_node(graph, given, named(name), np.ones(len(graph), bool))
+        times += [time for values in own.values() for time in values]
+    dates = [time for time in map(as_time, times) if isinstance(time, date)]
+    exact = [time for time in dates if isinstance(time, datetime)]
+    return replace(graph, axis=encode_times((exact or dates)[:1], graph.axis.timezone)[1]) if dates else graph
+
+
 def in_timezone(graph: TemporalGraph, timezone: str | None) -> TemporalGraph:
     """The graph with its zoneless times read, and its days counted, in another zone."""
     if timezone is None or timezone == graph.axis.timezone:
@@ -206,8 +230,8 @@ def _case_nodes(
     found = evidence.findings
     if not found.makes_cases and (analysis.node_strain is None or analysis.targets is not None):
         return chosen
-    cases = (found.typed != UNTYPED) | (found.onset_last < FOREVER)
-    cases[found.node[found.positive]] = True
+    cases = found.onset_last < FOREVER
+    cases[found.node[found.positive]] = cases[list(found.typed)] = True
     if sequenced := [ids[node] for node in np.flatnonzero((found.cluster != UNTYPED) & ~cases)]:
         warn(
             f"{counted(len(sequenced), 'node is', 'nodes are')} in the distances, but no case: {some(sequenced)}."

@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import muted, warn
 from ..options.analysis import Analysis
 from ..options.spelling import named
+from ..options.values import folded
 from .axis import FOREVER, MAX_TICK
 from .clock import Clock
 from .course import Window
@@ -14,7 +15,7 @@ from .evidence import Evidence
 from .keeping import latest_tick
 from .laboratory import name_of
 from .linking import connected
-from .selection import own_times, per_node
+from .selection import each_node, own_times
 from .temporal import TemporalGraph
 from .timeline import Timeline
 
@@ -24,12 +25,15 @@ def memberships(graph: TemporalGraph, groups: tuple[str, ...], present: np.ndarr
     numbers: dict[tuple[str, str], int] = {}
     rows = [np.empty((0, 2), np.int64)]
     for name in dict.fromkeys(groups):
-        cells = per_node(graph, name, named("groups"), present)
         pairs = [
             (node, numbers.setdefault((name, value), len(numbers)))
-            for node, cell in cells.items()
-            for value in {name_of(one) for one in (cell if isinstance(cell, list | tuple) else [cell])}
-            if value is not None
+            for node, cells in each_node(graph, name, named("groups"), present).items()
+            for value in {
+                folded(name_of(one))
+                for cell in cells
+                for one in (cell if isinstance(cell, list | tuple) else [cell])
+                if name_of(one)
+            }
         ]
         if len({group for _, group in pairs}) == len(pairs):
             warn(f"No two nodes share a value of {name!r}, so {named('groups', name)} adds no contact.")
@@ -63,7 +67,13 @@ def period(
     if analysis.deadline is not None:
         with muted():
             deadlines = own_times(
-                graph, clock, analysis.deadline, named("deadline"), np.ones(len(graph), bool), upper=True
+                graph,
+                clock,
+                analysis.deadline,
+                named("deadline"),
+                np.ones(len(graph), bool),
+                upper=True,
+                rows=analysis.targets,
             )
         dates += [] if deadlines is None else [deadlines]
     if evidence is not None and (exposure := evidence.exposure) is not None:

@@ -101,7 +101,7 @@ class Cases:
             if found.onset_last[node] < FOREVER:
                 onset = sorted((int(found.onset_first[node]), int(found.onset_last[node])))
                 allowed = _narrowed(allowed, before(onset[0], onset[1], found.incubation))
-            self.is_case[node] |= allowed != ALWAYS or found.typed[node] >= 0
+            self.is_case[node] |= allowed != ALWAYS or node in found.typed
             late[node] = allowed[0] > self.high[node]
             self.low[node], self.high[node] = _narrowed(allowed, (-FOREVER, int(self.high[node])))
             if evidence.date(case) < FOREVER:

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from ..errors import InputError, suggestion, warn
 from .commands import COMMANDS, Command, without
-from .conditions import Condition, Label, parse_selector
+from .conditions import Condition, Label, parse_conditions, terms_of
 from .database import ImportOptions, ModelOptions, WriteOptions
 from .evidence import EvidenceOptions, LaboratoryOptions
 from .files import FileOptions
@@ -102,7 +102,14 @@ class Analysis(
         return COMMANDS[self.command]
 
     def _variable(self, name: str) -> Option:
-        fixed = ("over", "time_limit", "visits", *LaboratoryOptions.options(), *MachineOptions.options())
+        fixed = (
+            "over",
+            "time_limit",
+            "visits",
+            "transfers",
+            *LaboratoryOptions.options(),
+            *MachineOptions.options(),
+        )
         names = without(COMMANDS["vary"].options, *fixed)
         if name not in names:
             why = ": the data is read once" if name in self.options() else ""
@@ -141,7 +148,7 @@ class Analysis(
     @property
     def conditions(self) -> list[Condition]:
         """What a contact must match to be kept."""
-        return [Condition.parse(text) for text in self.where]
+        return [one for text in self.where for one in parse_conditions(text)]
 
     @_of_every_variant
     def node_properties_used(self) -> set[str]:
@@ -172,7 +179,7 @@ class Analysis(
 
     def _selectors(self) -> list[object]:
         selectors = (self.targets, self.candidates, self.exclude, self.members, self.known)
-        return [parse_selector(selector) for selector in selectors if selector is not None]
+        return [term for selector in selectors if selector is not None for term in terms_of(selector)]
 
 
 def _typed(declared: Option, value: object) -> object:

@@ -102,6 +102,7 @@ COMMANDS = {
         help="Show what solve would read, keep and drop, without solving.",
         example="tardis check stays.csv --visits --nodes people.csv --targets result=positive --deadline tested",
         options=without(SOLVING, "previous"),
+        verdict=True,
         whole=True,
     ),
     "info": Command(

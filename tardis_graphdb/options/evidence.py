@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .option import AMOUNT, COLUMN, COUNT, NODES, PER_NODE, SPAN, SWITCH, TEXT, Group, Kind, option
+from .files import TIME_FORMAT
+from .option import AMOUNT, COLUMN, COUNT, NODES, PER_NODE, SPAN, SWITCH, Group, Kind, option
 from .values import Frame, Nodes, PerNode, Rows, Span
 
 
@@ -49,7 +50,7 @@ class LaboratoryOptions(Group):
     test_sample: str | int | None = option(
         COLUMN, "The tests' column or property with the names that {distances} uses.", needs=("tests",)
     )
-    test_time_format: str | None = option(TEXT, "The tests' own {time_format}.", needs=("tests",))
+    test_time_format: str | None = option(TIME_FORMAT, "The tests' own {time_format}.", needs=("tests",))
     test_sheet: str | int | None = option(
         COLUMN, "The sheet of {tests}.", metavar="SHEET", local=True, needs=("tests",)
     )

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Self
 
 from ..errors import InputError, suggestion
 from .spelling import named
-from .values import Frame, from_numpy
+from .values import from_numpy
 
 
 @dataclass(frozen=True)
@@ -88,12 +88,6 @@ YES_OR_NO = Kind("yes or no", "bool", _yes_or_no, "yes|no")
 TEXT = Kind("text", "str", _of(str))
 TEXTS = Kind("text or a list of texts", "str | Iterable[str]", _texts, repeats=True)
 PATH = Kind("a file's path", "FilePath", os.fspath, "FILE")
-TABLE = Kind(
-    "a file's path or a frame",
-    "TableSource",
-    lambda it: it if isinstance(it, Frame) else os.fspath(it),
-    "FILE",
-)
 COUNT = Kind("a whole number", "int", _count, "N")
 SECONDS = Kind("a number of seconds above zero", "float", _seconds, "SECONDS")
 AMOUNT = Kind("text or a number", "str | int", _scalar)

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError, collected
 from ..graph.arrays import with_nodes
+from ..graph.stays import with_transfers
 from ..graph.temporal import TemporalGraph
 from ..options.analysis import Analysis
 from ..options.evidence import stored_under
@@ -17,7 +18,7 @@ def ask(graph: TemporalGraph, analysis: Analysis) -> Any:
     require_graph(graph)
     with collected() as said:
         analysis.warn_of_idle_options()
-        graph = with_laboratory(graph, analysis)
+        graph = with_laboratory(with_transfers(graph) if analysis.transfers else graph, analysis)
         result = import_module(f"{__package__}.{analysis.command}").answer(graph, analysis)
     return replace(result, warnings=list(dict.fromkeys([*graph.warnings, *said])))
 

@@ -38,7 +38,7 @@ def without_twins(
 ) -> Sets:
     """Of the columns that are in the same rows, and of the same one of the ``kinds``, keep the first of least rank.
 
-    The ``spared`` columns stay too. Long rows are mostly such twins, and this takes one pass where :func:`reduce` takes many.
+    The ``spared`` columns stay too. Long rows are mostly twins, which :func:`reduce` takes far longer to find.
 
     >>> without_twins(Sets.of([[3, 1, 2], [2, 0]])).lists()
     [[1, 2], [2, 0]]

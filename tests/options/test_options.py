@@ -66,7 +66,7 @@ def test_properties_serve_as_deadlines_and_costs():
         (GRAPH, {"method": "tree", "latency": 2}, "paper's own question"),
         (GRAPH, {"strict": "no"}, "true or false"),
         (GRAPH, {"targets": "zed"}, "'zed', which the graph does not have"),
-        (GRAPH, {"targets": "ward=icu"}, "matches no node"),
+        (GRAPH, {"targets": "ward=hdu"}, "matches no node"),
         (GRAPH, {"targets": "ward>3"}, "needs numbers"),
         (GRAPH, {"targets": ":Case"}, "node label 'Case'"),
         (GRAPH, {"deadline": "testd"}, "Did you mean 'tested'"),

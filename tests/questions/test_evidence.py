@@ -160,6 +160,15 @@ def test_refusals(options, message):
         tg.solve(CHAIN, **options)
 
 
+def test_groups_alone_take_their_kind_of_time_from_the_cases():
+    people = {node: {"home": 1, "ill": date(2024, 3, day)} for node, day in (("a", 1), ("b", 9), ("c", 30))}
+    graph = tg.TemporalGraph.from_contacts([], people)
+    assert tg.solve(graph, groups="home", onset="ill", incubation="1d..3d", infectious="9d").members == [
+        "a",
+        "c",
+    ]
+
+
 def test_vary_gives_what_solve_gives():
     options = {"tests": results("a+4 b-7 c+11"), "latency": 9}
     found = tg.vary(CHAIN, {"detectable": [None, "2..", (3, None)], "latency": [1, 4]}, **options)
