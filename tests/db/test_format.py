@@ -12,7 +12,7 @@ from .reading import contents, labelled, one, snapshot
 FIXTURE = (Path(__file__).parent / "format_1.cypher").read_text()
 CONTACTS = [("a", "b", date(2024, 3, 1), date(2024, 3, 1)), ("b", "c", date(2024, 3, 2), None)]
 GRAPH = tg.TemporalGraph.from_contacts(CONTACTS, {"a": {"ward": "N"}}, directed=True)
-ADDED = {"warnings", "cases", "relationships"}
+ADDED = {"warnings", "relationships"}
 """What runs have gained within the format."""
 
 

@@ -181,18 +181,20 @@ def _storable(graph: TemporalGraph, analysis: Analysis) -> TemporalGraph:
 def _apply(connection: Connection, plan: Plan) -> Imported:
     contacts, tests, distances = plan.contacts, plan.tests, plan.distances
     created = sum(len(nodes.missing) for nodes in plan.nodes)
-    filled = (
-        connection.local
-        and not plan.seen
-        and contacts
-        and offline.fill(connection, plan.nodes, contacts, plan.record)
-    )
-    if filled:
-        plan.seen = connection.read(records_under, plan.label)
+    filled = False
+    if contacts is not None and connection.local and not plan.seen:
+        filled = offline.fill(
+            connection, plan.nodes, contacts, plan.record | _state(complete=not plan.tables)
+        )
     steps = plan.steps(contacts_too=not filled)
     total, retired = sum(len(step.rows) for step in steps), np.zeros(2, int)
-    if total or not plan.settled:
-        _prepare(connection, plan)
+    if filled and not plan.tables:
+        _constrain_ids(connection, plan)
+    elif total or not plan.settled:
+        if filled:
+            plan.seen = connection.read(records_under, plan.label)
+        prepare(connection)
+        _constrain_ids(connection, plan)
         with task("Importing", total) as advance:
             for batch in batches(steps):
                 retired += _commit(connection, plan, batch) or 0
@@ -232,7 +234,7 @@ def _commit(connection: Connection, plan: Plan, batch: Step | None) -> tuple[int
         lock(tx)
         if records_under(tx, plan.label) != plan.seen:
             raise _Overtaken
-        state = {"complete": batch is None, "revision": uuid.uuid4().hex}
+        state = _state(complete=batch is None)
         if plan.contacts is not None:
             node = "(i:TardisImport {node_label: $record.node_label, relationship: $record.relationship})"
             run(tx, f"MERGE {node} SET i = $record", record=plan.record | state)
@@ -246,9 +248,12 @@ def _commit(connection: Connection, plan: Plan, batch: Step | None) -> tuple[int
     return outcome
 
 
-def _prepare(connection: Connection, plan: Plan) -> None:
+def _state(*, complete: bool) -> Record:
+    return {"complete": complete, "revision": uuid.uuid4().hex}
+
+
+def _constrain_ids(connection: Connection, plan: Plan) -> None:
     """A label that the import starts gets unique, indexed ids. The schema of others is their owner's."""
-    prepare(connection)
     indexed = connection.rows("SHOW INDEXES YIELD labelsOrTypes AS labels, properties")
     for nodes in plan.nodes:
         new = nodes.ids and not nodes.existing.ids

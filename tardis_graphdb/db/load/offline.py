@@ -8,8 +8,9 @@ import os
 import re
 import shutil
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +28,10 @@ from ..times import DATE, NUMBER, ZONED, stored_type
 from .contacts import ContactPlan
 from .nodes import NodePlan
 
-LEAST_CONTACTS = 2_000_000
+LEAST_CONTACTS = 500_000
 """Below this, the restart costs about what the importer saves."""
 
+_LONG_RUN = 5_000_000
 _PLAIN = re.compile(r"\w+( \w+)*")
 _TYPES = {str: "string", int: "long", float: "double", bool: "boolean", date: "date"}
 
@@ -39,15 +41,16 @@ class _Unsuitable(Exception):
 
 
 def fill(connection: Connection, nodes: list[NodePlan], contacts: ContactPlan, record: Record) -> bool:
-    """Carry out an import's plans and leave its record incomplete, or do nothing and return False."""
+    """Carry out an import's plans and store its record, all at once, or do nothing and return False."""
     if len(contacts.missing) < LEAST_CONTACTS or not _is_empty(connection):
         return False
-    started = {name: [record[name]] for name in ("node_label", "relationship", "format", "file")}
+    # A node's key is its row's number, which saves the importer a look-up for both ends of every contact.
+    firsts = list(accumulate((len(plan.ids) for plan in nodes), initial=0))
     try:
-        tables = [("nodes", _plain(plan.label), _nodes(plan, space)) for space, plan in enumerate(nodes)]
-        tables.append(("nodes", "TardisImport", _table(started | {"complete": [False]})))
+        tables = [("nodes", _plain(plan.label), _nodes(plan, firsts[i])) for i, plan in enumerate(nodes)]
+        tables.append(("nodes", "TardisImport", _record(record).with_row_index(":ID", firsts[-1])))
         tables.append(
-            ("relationships", _plain(contacts.model.relationships[0]), _contacts(contacts, len(nodes) - 1))
+            ("relationships", _plain(contacts.model.relationships[0]), _contacts(contacts, firsts[-2]))
         )
     except _Unsuitable:
         return False
@@ -94,21 +97,29 @@ def _table(columns: Mapping[str, list[Any]]) -> pl.DataFrame:
     return pl.DataFrame(typed)
 
 
-def _nodes(plan: NodePlan, space: int) -> pl.DataFrame:
+def _record(record: Record) -> pl.DataFrame:
+    lists = {name: value for name, value in record.items() if isinstance(value, list)}
+    table = _table({name: [value] for name, value in record.items() if name not in lists})
+    return table.with_columns(
+        pl.lit(";".join(map(_plain, names))).alias(f"{name}:string[]") for name, names in lists.items()
+    )
+
+
+def _nodes(plan: NodePlan, first: int) -> pl.DataFrame:
     columns = dict(sorted({**plan.columns, plan.id_property: plan.ids}.items()))
     table = _table(columns)
     names = [
         pl.when(cells.is_not_null()).then(pl.lit(name)) for name, cells in zip(columns, table, strict=True)
     ]
     marks = pl.concat_str(names, separator=";", ignore_nulls=True).alias(f"{IMPORTED}:string[]")
-    return table.with_columns(marks).with_row_index(f":ID(s{space})")
+    return table.with_columns(marks).with_row_index(":ID", first)
 
 
-def _contacts(plan: ContactPlan, target_space: int) -> pl.DataFrame:
+def _contacts(plan: ContactPlan, first_target: int) -> pl.DataFrame:
     rows, kind = plan.missing, stored_type(plan.axis)
     if kind is ZONED and plan.axis.timezone != "UTC":
         raise _Unsuitable
-    columns = {":START_ID(s0)": rows["source"], f":END_ID(s{target_space})": rows["target"]}
+    columns = {":START_ID": rows["source"], ":END_ID": rows["target"] + first_target}
     for i, name in enumerate(plan.model.time_properties):
         times = rows[f"t{i}"]
         if kind is NUMBER:
@@ -125,14 +136,14 @@ def _contacts(plan: ContactPlan, target_space: int) -> pl.DataFrame:
     return pl.DataFrame(columns).with_columns(pl.lit(True).alias(f"{IMPORTED}:boolean"))
 
 
-def admin(server: LocalServer, home: Path, *arguments: str) -> None:
+def admin(server: LocalServer, home: Path, *arguments: str, flags: Sequence[str] = ()) -> None:
     """Run Neo4j's administration tool, in the server's version, on the data under another ``home``."""
     (home / "conf").mkdir(parents=True, exist_ok=True)
     (home / "conf" / "neo4j.conf").write_text("db.tx_log.preallocate=false\n")
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
     environment |= {"NEO4J_HOME": str(home), "NEO4J_CONF": str(home / "conf")}
     java = java_command(jars.fetch(str(server.status()["version"])))
-    command = [*java, "-Xmx1g", "org.neo4j.cli.AdminTool", *arguments]
+    command = [*java, "-Xmx1g", *flags, "org.neo4j.cli.AdminTool", *arguments]
     done = subprocess.run(
         command, cwd=home, env=environment, stdin=subprocess.DEVNULL, capture_output=True, check=False
     )
@@ -151,5 +162,7 @@ def _build(server: LocalServer, home: Path, tables: list[tuple[str, str, pl.Data
     for i, (_, _, table) in enumerate(tables):
         table.write_csv(home / f"{i}.csv", quote_style="non_numeric")
     tables_given = [f"--{kind}={name}=./{i}.csv" for i, (kind, name, _) in enumerate(tables)]
-    options = ["--id-type=integer", "--bad-tolerance=0", "--normalize-types=false"]
-    admin(server, home, "database", "import", "full", *options, *tables_given, "--", "neo4j")
+    options = ["--id-type=actual", "--bad-tolerance=0", "--normalize-types=false"]
+    # In a short run, Java's optimising compiler and concurrent collector take more than they give.
+    flags = ["-XX:TieredStopAtLevel=1", "-XX:+NeverActAsServerClassMachine"] * (len(tables[-1][2]) < _LONG_RUN)
+    admin(server, home, "database", "import", "full", *options, *tables_given, "--", "neo4j", flags=flags)

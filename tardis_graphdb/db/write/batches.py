@@ -10,7 +10,7 @@ import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
 
 from ...errors import DatabaseError
@@ -81,12 +81,12 @@ def commit(connection: Connection, start: Callable[[Tx, bool], U], guard: Guard 
                     raise
         return connection.write(transaction)
 
-    most = math.inf if connection.enclosed else _most_changes(connection)
+    most = cache(lambda: math.inf if connection.enclosed else _most_changes(connection))
 
     def whole(tx: Tx) -> U:
         update = start(tx, False)
         for batch in update.batches:
-            if update.changed > most:
+            if update.changed >= BATCH and update.changed > most():
                 raise OutOfMemory("This is too large for one transaction.", "")
             update.changed += batch(tx)
         update.finish(tx)

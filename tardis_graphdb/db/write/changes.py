@@ -24,7 +24,8 @@ class Changes:
     """From the names that are ``held`` now to ``marks``, or with None to nothing.
 
     Nodes are matched by id in the transaction that plans. If the batches run ``apart`` from it, a key may
-    have gone to another node, so each compares the id again.
+    have gone to another node, so each compares the id again. ``marked`` masks the nodes that have the held
+    label or properties.
     """
 
     def __init__(self, tx: Tx, marks: Marks | None, held: Record, spared: np.ndarray, *, apart: bool) -> None:
@@ -38,9 +39,13 @@ class Changes:
             for position, node in zip(needed.tolist(), found.ids, strict=True):
                 self.ids[position] = node
             self.missing = [marks.ids[i] for i in needed[found.keys < 0].tolist()]
+        test = " OR ".join(f"n.{quoted(name)} IS NOT NULL" for name in held["properties"])
+        holders = keys_of(tx, any_of(tuple(held["node_labels"])), test) if test else np.zeros(0, np.int64)
+        carriers = _carriers(tx, held)
+        self.marked = np.isin(self.keys, holders) | np.isin(self.keys, carriers.get(held["label"], []))
         self.batches = [
-            *self._labels(tx, spared),
-            *self._properties(tx),
+            *self._labels(carriers, spared),
+            *self._properties(holders),
             *slot_batches(tx, marks, held, self.keys),
             *link_batches(tx, marks, held, self.keys, self.ids),
         ]
@@ -60,9 +65,8 @@ class Changes:
         keys = self.keys[positions].tolist()
         return int(value(tx, f"{cypher} {clauses} RETURN count(*)", keys=keys, **parameters))
 
-    def _labels(self, tx: Tx, spared: np.ndarray) -> Iterator[Batch]:
+    def _labels(self, carriers: dict[str, np.ndarray], spared: np.ndarray) -> Iterator[Batch]:
         wanted = self.marks.labels if self.marks else {}
-        carriers = _carriers(tx, self.held)
         gone = {
             label: np.setdiff1d(keys, self.keys[wanted.get(label, [])]) for label, keys in carriers.items()
         }
@@ -83,11 +87,9 @@ class Changes:
         order = self._found(positions)
         yield from (partial(add, order[part]) for part in slices(len(order)))
 
-    def _properties(self, tx: Tx) -> Iterator[Batch]:
+    def _properties(self, holders: np.ndarray) -> Iterator[Batch]:
         marks, held, scopes = self.marks, self.held["properties"], self.held["node_labels"]
         described = marks.described if marks else np.zeros(0, np.int64)
-        test = " OR ".join(f"n.{quoted(name)} IS NOT NULL" for name in held)
-        holders = keys_of(tx, any_of(tuple(scopes)), test) if held else np.zeros(0, np.int64)
         stale = np.setdiff1d(holders, self.keys[described])
         removal = "UNWIND $keys AS key MATCH (n) WHERE id(n) = key WITH n SKIP 0 "
         removal += "WHERE any(name IN labels(n) WHERE name IN $labels) SET n += $nulls RETURN count(*)"

@@ -9,14 +9,16 @@ import numpy as np
 from ..records import Record
 from ..runs import Case, case_lists, listed_cases
 from ..values import uniform
-from .marks import Cases, Explanation
+from .marks import Cases, Marks
 
 
-def compared(explanation: Explanation, ids: list[Any], before: Record | None) -> Record:
+def compared(marks: Marks, ids: list[Any], before: Record | None, marked: np.ndarray) -> Record:
     """A run's lists, given each node's id as the database has it and the last whole run.
 
-    If that run kept no list of cases, every case counts as new.
+    A run lists its cases only if they are not simply the nodes that it marks. ``marked`` masks the last one's.
     """
+    explanation = marks.explanation
+    assert explanation is not None
     introductions, cases = explanation.introductions, explanation.cases
 
     def lists(name: str, among: Cases, rows: Iterable[int] | None = None) -> Record:
@@ -26,11 +28,15 @@ def compared(explanation: Explanation, ids: list[Any], before: Record | None) ->
     members = [ids[i] for i in np.unique(introductions.nodes).tolist()]
     earlier = [] if before is None else before["members"]
     old, new = set(map(str, earlier)), set(map(str, members))
-    record = lists("cases", cases) | {
+    record = {
         "members": uniform(members),
         "joined": uniform([node for node in members if str(node) not in old]),
         "left": [node for node in earlier if str(node) not in new],
     }
+    if any(cases.strains) or not np.array_equal(
+        cases.nodes, np.union1d(marks.described, introductions.nodes)
+    ):
+        record |= lists("cases", cases)
     if any(introductions.strains):
         record |= lists("introductions", introductions)
     if before is None:
@@ -38,7 +44,10 @@ def compared(explanation: Explanation, ids: list[Any], before: Record | None) ->
     sources = listed_cases(before, "introductions" if "introductions" in before else "members")
     missed = ~explanation.reached_by(_located(sources, ids))
     record |= lists("new_introductions", introductions, _new(introductions, ids, sources))
-    new_cases = _new(cases, ids, listed_cases(before, "cases")) if missed.any() else []
+    new_cases: list[int] = []
+    if missed.any():
+        unlisted = (Case(ids[node], None) for node in np.flatnonzero(marked).tolist())
+        new_cases = _new(cases, ids, listed_cases(before, "cases") if "cases" in before else list(unlisted))
     record |= lists("unexplained", cases, (row for row in new_cases if missed[row]))
     return record | {"previous_size": before["size"]}
 

@@ -62,6 +62,7 @@ def _unmarked(problem: Problem, analysis: Analysis, find_model: FindModel) -> Ma
         model=replace(model, visits=model.visits or shares_places),
         ids=graph.ids,
         pulled=model == graph.origin and model.query is None,
+        tested=graph.tests.tested if graph.origin and graph.tests and graph.tests.label is None else (),
         timezone=graph.axis.timezone,
         options=_options(analysis, model, graph.axis.timezone),
         facts={"command": analysis.command, "directed": directed, "laboratory": list(tables) or None},

@@ -81,8 +81,8 @@ class Explanation:
 class Marks:
     """``properties`` line up with ``described``. ``facts`` and ``options`` go on the run.
 
-    ``pulled`` says that every id was once read from a node of the model. ``slots`` go on the relationships
-    that join each pair.
+    ``pulled`` says that every id was once read from a node of the model, but perhaps for those ``tested`` in
+    a table. ``slots`` go on the relationships that join each pair.
     """
 
     label: str
@@ -93,6 +93,7 @@ class Marks:
     timezone: str
     options: Record
     facts: Record
+    tested: Sequence[NodeId] = ()
     labels: dict[str, np.ndarray] = field(default_factory=dict)
     described: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
     properties: dict[str, Property] = field(default_factory=dict)
@@ -123,10 +124,11 @@ class Marks:
         }
 
     def positions(self) -> np.ndarray:
-        """Every node that is written to."""
+        """Every node that is written to, or that the run lists."""
         paired = np.array(list(self.slots), np.int64).ravel()
         linked = () if self.links is None else (self.links.sources, self.links.targets)
-        return np.unique(np.concatenate([self.described, paired, *linked, *self.labels.values()]))
+        cases = () if self.explanation is None else (self.explanation.cases.nodes,)
+        return np.unique(np.concatenate([self.described, paired, *linked, *cases, *self.labels.values()]))
 
     def summary(self) -> str:
         """What is written, to follow the word "Wrote"."""

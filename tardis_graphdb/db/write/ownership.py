@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from ...errors import InputError, counted
 from ...options.spelling import named
 from ..names import quoted, require_unreserved
-from ..nodes import labels_in_use
-from ..pages import Tx, value
+from ..pages import Tx, run, value
 from ..records import Record
 from .marks import Marks
+
+_NAMES_IN_USE = (
+    "CALL db.labels() YIELD label WITH collect(label) AS labels "
+    "RETURN labels, COLLECT { CALL db.propertyKeys() YIELD propertyKey RETURN propertyKey }"
+)
 
 
 def check(tx: Tx, marks: Marks, held: Record, others: Sequence[Record]) -> None:
@@ -22,7 +26,7 @@ def check(tx: Tx, marks: Marks, held: Record, others: Sequence[Record]) -> None:
             if shared := sorted(set(names[kind]) & set(other[kind])):
                 raise _taken(f"The {noun} {shared[0]!r}", other)
 
-    in_use = set(labels_in_use(tx))
+    in_use, known = map(set, run(tx, _NAMES_IN_USE)[0])
     # A label in use also keeps its name as a prefix, so `--label Person` writes nothing at all.
     siblings = {label for other in others for label in other["labels"]}
     for label in [*names["labels"], *{marks.label} - siblings]:
@@ -30,7 +34,6 @@ def check(tx: Tx, marks: Marks, held: Record, others: Sequence[Record]) -> None:
             count = value(tx, f"MATCH (n:{quoted(label)}) RETURN count(n)")
             raise _foreign("label", label, counted(count, "node"))
 
-    known = set(value(tx, "CALL db.propertyKeys() YIELD propertyKey RETURN collect(propertyKey)"))
     for kind, scopes, pattern, noun in (
         ("properties", "node_labels", "(x:{})", "node"),
         ("relationship_properties", "relationship_types", "()-[x:{}]->()", "relationship"),

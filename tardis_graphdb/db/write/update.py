@@ -56,8 +56,8 @@ def write(
     )
     if marks.part == SOLVE:
         _index_sources(connection, marks.label, marks.model.node_labels)
-    if done.departed:
-        warn(done.departed)
+    for warning in done.warnings:
+        warn(warning)
     note(f"Wrote {marks.summary()} ({counted(done.changed, 'change')}).")
     return done.id
 
@@ -94,16 +94,7 @@ class _Write(Update):
                 f"{named('label')}."
             )
         changes = Changes(tx, marks, held, strays.keys, apart=apart)
-        if (missing := changes.missing) and (not marks.pulled or (changes.keys < 0).all()):
-            raise InputError(
-                f"No {marks.model.node_label!r} node has the {marks.model.id_property!r} {some(missing)}. Nothing "
-                f"was written. Import the contacts first, or say where the nodes are: {named('node_label')}, "
-                f"{named('id_property')}."
-            )
-        self.departed = missing and (
-            f"{counted(len(missing), 'node')} left the database after the pull: {some(missing)}. "
-            "The rest is written, but the answer is for the graph as it was. Run it again."
-        )
+        self.warnings = _mind_missing(marks, changes)
         self.id, self.batches, self._replaces = str(uuid.uuid4()), changes.batches, bool(replaced)
         record = marks.facts | marks.model.names() | _held([held, marks.names()], marks.label)
         record |= {
@@ -116,11 +107,12 @@ class _Write(Update):
             "complete": False,
             "revision": self.revision,
             "options": json.dumps(marks.options, sort_keys=True),
-            "missing": len(missing),
-            "warnings": [*marks.facts["warnings"], *filter(None, [self.departed])],
+            "missing": len(changes.missing),
+            "warnings": [*marks.facts["warnings"], *self.warnings],
         }
         if marks.explanation is not None:
-            record |= compared(marks.explanation, changes.ids, last_solution(tx, marks.label))
+            before = last_solution(tx, marks.label) if replaced else None
+            record |= compared(marks, changes.ids, before, changes.marked)
         if replaced:
             run(
                 tx,
@@ -173,6 +165,31 @@ class _Clear(Update):
     def finish(self, tx: Tx) -> None:
         for one in self.runs:
             prune(tx, one["label"], one["part"], 0)
+
+
+def _mind_missing(marks: Marks, changes: Changes) -> list[str]:
+    """Refuse ids that may never have been this model's, and word a warning for the others that have no node."""
+    tested = set(marks.tested) if changes.missing else set()
+    strangers = [node for node in changes.missing if node in tested]
+    gone = [node for node in changes.missing if node not in tested]
+    if gone and (not marks.pulled or (changes.keys < 0).all()):
+        raise InputError(
+            f"No {marks.model.node_label!r} node has the {marks.model.id_property!r} {some(gone)}. Nothing "
+            f"was written. Import the contacts first, or say where the nodes are: {named('node_label')}, "
+            f"{named('id_property')}."
+        )
+    warnings = []
+    if gone:
+        warnings.append(
+            f"{counted(len(gone), 'node')} left the database after the pull: {some(gone)}. "
+            "The rest is written, but the answer is for the graph as it was. Run it again."
+        )
+    if strangers:
+        warnings.append(
+            f"{counted(len(strangers), 'tested person has', 'tested people have')} no node to write on: "
+            f"{some(strangers)}. They count in the answer. Importing the tests gives each a node."
+        )
+    return warnings
 
 
 def _held(runs: list[Record], label: str) -> Record:

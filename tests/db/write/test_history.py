@@ -23,14 +23,19 @@ def test_a_run_names_new_introductions_and_new_cases_that_no_earlier_source_expl
     assert written(ward, **AMONG_CASES) == News(2, 1, [p], [p, q])
     # The window has moved on. Old cases that lose their source are new introductions, but not new cases.
     assert written(ward, **AMONG_CASES, since=2) == News(3, 2, [q], [])
+    assert written(ward, targets="c") == News(1, 3, [], [])
+    written(ward, targets="c")
     kept = "MATCH (r:TardisRun) WHERE r.cases IS NOT NULL RETURN collect([r.number, r.cases])"
-    assert one(ward, kept) == [[5, list("cdepq")]]
+    assert one(ward, kept) == [[7, ["c"]]]
+    assert written(ward, targets="c,d,z").unexplained == [Case("z", None)]
 
 
 def test_an_earlier_source_that_has_gone_explains_nothing(ward):
     written(ward)
     ward.query("MATCH (x {id: 'x'}) DETACH DELETE x CREATE (:Person {id: 'y'})")
     assert written(ward) == News(3, 3, [Case("y", None)], [Case("y", None)])
+    ward.query("MATCH (a {id: 'a'}) DETACH DELETE a")
+    assert written(ward) == News(3, 3, [Case("b", None)], [])
 
 
 def test_every_run_keeps_its_warnings(ward):

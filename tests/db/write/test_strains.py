@@ -86,3 +86,11 @@ def test_written_chains_obey_the_tests_and_every_case_has_a_source(db):
                 outbreak
             )
     assert chains > 15
+
+
+def test_a_case_that_only_the_tests_know_is_named_and_not_written(db):
+    db.load(LINE)
+    result = tg.solve(db.pull(), tests=[("a", 4, "+"), ("b", 9, "+"), ("lone", 4, "+")])
+    with pytest.warns(tg.TardisWarning, match="1 tested person has no node to write on: 'lone'"):
+        db.write(result)
+    assert (labelled(db), db._connection.read(stored_run, "TaRDiS")["members"]) == (["a"], ["a", "lone"])
