@@ -1,10 +1,14 @@
 """Import, pull and write-back on a fresh local Neo4j: ``python -m benchmarks.database 1000000 10000000``.
 
 Each size gets a server of its own in a temporary folder. With two sizes, the ratios of their times follow.
+``--beside FOLDER`` first runs the benchmark of another checkout, and compares each time with it.
 """
 
 import argparse
 import os
+import re
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -31,7 +35,7 @@ def measure(contacts: int, datetimes: bool) -> dict[str, float]:
         graph = replace(graph, start=(19_722 + graph.start) * DAY + graph.source, axis=TimeAxis("datetime"))
 
     def cpu() -> float:
-        client = sum(psutil.Process().cpu_times()[:4])
+        client = sum(psutil.Process().cpu_times()[:4])  # with its ended children, such as a restarted server
         return client + sum(process.cpu_times()[:2]) if (process := server.process()) else client
 
     def timed(name: str, work: Callable[[], Any], repeats: int = 1, scale: float = 1) -> Any:
@@ -53,12 +57,15 @@ def measure(contacts: int, datetimes: bool) -> dict[str, float]:
     try:
         with tg.connect() as db:
             timed("import", lambda: db.load(graph))
+            timed("time index, in the background", lambda: db.query("CALL db.awaitIndexes(3600)"))
             pulled = timed("pull", db.pull, 3)
             sample = min(_SAMPLE, len(pulled.start))
             timed("a record each (sampled, scaled)", by_record, 2, len(pulled.start) / sample)
             result = timed("solve", lambda: tg.solve(pulled), 2)
             timed("write-back", lambda: db.write(result))
             timed("write-back, unchanged", lambda: db.write(result))
+            timed("clear", db.clear)
+            timed("write-back, on a warm server", lambda: db.write(result))
             if result.members != tg.solve(graph).members:
                 raise SystemExit("The pulled graph gives another answer than the one that was imported.")
     finally:
@@ -69,19 +76,37 @@ def measure(contacts: int, datetimes: bool) -> dict[str, float]:
     return seconds
 
 
+def measure_other(folder: str, contacts: int, datetimes: bool) -> dict[str, float]:
+    """The times that another checkout's own benchmark prints."""
+    command = [sys.executable, "-m", "benchmarks.database", str(contacts), *["--datetimes"] * datetimes]
+    environment = os.environ | {"PYTHONPATH": folder}
+    said = subprocess.run(
+        command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout
+    print(f"In {folder}: {said}", end="", flush=True)
+    return {name: float(seconds) for name, seconds in re.findall(r"(?m)^  (\S.*?) +([0-9.]+) s ", said)}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("contacts", type=int, nargs="+")
     parser.add_argument("--datetimes", action="store_true", help="date-times in place of integer times")
     parser.add_argument("--importer", choices=("auto", "bolt", "offline"), default="auto")
+    parser.add_argument(
+        "--beside", metavar="FOLDER", type=os.path.abspath, help="another checkout to compare with"
+    )
     arguments = parser.parse_args()
     if arguments.importer != "auto":
         offline.LEAST_CONTACTS = 1 if arguments.importer == "offline" else 2**62
     os.environ.pop("NEO4J_URI", None)
     results = []
     for contacts in arguments.contacts:
+        other = measure_other(arguments.beside, contacts, arguments.datetimes) if arguments.beside else {}
         with tempfile.TemporaryDirectory() as os.environ["TARDIS_HOME"]:
             results.append(measure(contacts, arguments.datetimes))
+        for name, seconds in other.items():
+            if name in results[-1] and seconds:
+                print(f"  {name}: {results[-1][name] / seconds:.2f} times as long as in {arguments.beside}")
     for name in results[0] if len(results) > 1 else ():
         print(
             f"{name}: {results[-1][name] / results[0][name]:.1f} times as long on the last size as on the first"

@@ -27,7 +27,7 @@ from ...options.analysis import Analysis
 from ...options.evidence import stored_under
 from ...options.files import FileOptions
 from ...options.spelling import named
-from ...options.values import TableSource
+from ...options.values import Tables
 from ...runtime.progress import note, task
 from ..connection import Connection
 from ..failures import Neo4jFailure
@@ -36,8 +36,10 @@ from ..names import quoted
 from ..pages import Tx, run
 from ..pull.graph import pull
 from ..records import Record, create_schema, lock, prepare
+from ..saved import Catalogue
 from . import offline
-from .plan import TABLES, Plan, Step, records_under, require_importable
+from .plan import TABLES, Plan, Step, records_under
+from .target import require_importable, under_saved_model
 
 BATCH = 20_000
 _TRIES = 10
@@ -83,7 +85,7 @@ class _Overtaken(Exception):
 
 
 def read_for_import(
-    data: TableSource | TemporalGraph | None, analysis: Analysis
+    data: Tables | TemporalGraph | None, analysis: Analysis
 ) -> tuple[TemporalGraph | None, str]:
     """The graph to import, if there is one, and what to call it."""
     for table in TABLES:
@@ -110,6 +112,8 @@ def read_for_import(
 
 def _name(source: object) -> str:
     """A file's folder stays out of the database."""
+    if isinstance(source, list | tuple) and all(isinstance(one, str | os.PathLike) for one in source):
+        return ", ".join(map(_name, source)) or "a table"
     return Path(source).name if isinstance(source, str | os.PathLike) else "a table"
 
 
@@ -128,6 +132,7 @@ def load(connection: Connection, graph: TemporalGraph | None, name: str, analysi
         model, graph = graph.origin, replace(graph, node_properties={}, node_labels={})
         graph = replace(graph, tests=None, distances=None)
     else:
+        analysis = under_saved_model(connection.read(Catalogue.read).saved, analysis, graph)
         model, graph = Model.of(analysis), _storable(graph, analysis)
     require_importable(model, contacts=bool(names))
     graph = _with_tables(graph, analysis)

@@ -164,5 +164,7 @@ def _build(server: LocalServer, home: Path, tables: list[tuple[str, str, pl.Data
     tables_given = [f"--{kind}={name}=./{i}.csv" for i, (kind, name, _) in enumerate(tables)]
     options = ["--id-type=actual", "--bad-tolerance=0", "--normalize-types=false"]
     # In a short run, Java's optimising compiler and concurrent collector take more than they give.
-    flags = ["-XX:TieredStopAtLevel=1", "-XX:+NeverActAsServerClassMachine"] * (len(tables[-1][2]) < _LONG_RUN)
+    flags = ["-XX:TieredStopAtLevel=1", "-XX:+NeverActAsServerClassMachine"] * (
+        len(tables[-1][2]) < _LONG_RUN
+    )
     admin(server, home, "database", "import", "full", *options, *tables_given, "--", "neo4j", flags=flags)

@@ -1,7 +1,6 @@
 """The difference between the data to import and the database, worked out in one read transaction."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,8 +10,8 @@ from ...graph.temporal import TemporalGraph
 from ...options.analysis import Analysis
 from ...options.database import split_names
 from ...options.spelling import named
-from ..model import ELEMENT_ID, Model, stored_options
-from ..names import IMPORTED, quoted, readable, require_unreserved
+from ..model import Model
+from ..names import IMPORTED, quoted, require_unreserved
 from ..pages import Tx
 from ..records import FORMAT, WRITTEN_UNDER, Record, import_records, table_records
 from ..runs import current_runs
@@ -20,6 +19,7 @@ from ..values import storable
 from .contacts import ContactPlan
 from .laboratory import DISTANCE, HAD_TEST, TEST, DistancePlan, People, TestPlan, with_stored_samples
 from .nodes import NodePlan
+from .target import stored_model
 
 TABLES = ("tests", "distances")
 
@@ -34,24 +34,6 @@ class Step(NamedTuple):
 def records_under(tx: Tx, label: str) -> list[Record]:
     """Every record of an import under a node label."""
     return import_records(tx, label) + [one for one in table_records(tx) if one["node_label"] == label]
-
-
-def require_importable(model: Model, *, contacts: bool) -> None:
-    """Refuse a model that does not say where each row would go."""
-    for option in ("node_label", *(("relationship", "place_label") if contacts else ())):
-        if len(set(split_names(getattr(model, option)))) > 1:
-            raise InputError(
-                f"An import has one {named(option)}, and {getattr(model, option)!r} names several. Give one, and "
-                "import a file for each. Other commands can then read them together."
-            )
-    for option in ("standing", "event_label") if contacts else ():
-        if getattr(model, option) is not None:
-            raise InputError(
-                f"{named(option)} describes a graph of your own. An import makes a relationship for each row: "
-                "leave it out."
-            )
-    if model.id_property == ELEMENT_ID:
-        raise InputError(f"An import needs a property to put ids in. Name one with {named('id_property')}.")
 
 
 class Plan:
@@ -89,7 +71,7 @@ class Plan:
         self._earlier = next((one for one in imports if one["relationship"] == asked.relationships[0]), {})
         self._shared = any(one is not self._earlier for one in imports)
         kept = {} if analysis.replace else self._earlier
-        model = _model(graph, asked, analysis, kept)
+        model = stored_model(graph, asked, analysis, kept)
         self._check_names(model)
 
         key = model.id_properties[self.label]
@@ -217,27 +199,3 @@ def _columns(columns: Mapping[str, Column], taken: Mapping[str, str]) -> dict[st
             raise InputError(f"The column {name!r} cannot be imported: {taken[name]}. Rename the column.")
         stored[name] = storable(cells, name)
     return stored
-
-
-def _model(graph: TemporalGraph, asked: Model, analysis: Analysis, earlier: Record) -> Model:
-    """Where the graph goes. Contacts that join an earlier import are stored as it was."""
-    model = replace(asked, visits=graph.places is not None, time_format=None)
-    given, earlier = analysis.given() | {"visits": model.visits}, stored_options(earlier)
-    for name in ("id_property", "time_property", "end_property", "visits"):
-        if name in earlier and given.get(name, earlier[name]) != earlier[name]:
-            raise InputError(
-                f"The earlier import under :{readable(model.node_labels[0])} has {name} {earlier[name]!r}, and "
-                f"this one {given[name]!r}. Use another {named('node_label')} or {named('relationship')}, or "
-                f"swap it with {named('replace', True)}."
-            )
-        if name in earlier:
-            model = replace(model, **{name: earlier[name]})
-    if model.visits:
-        model = replace(model, place_label=model.place_label or earlier.get("place_label", "Place"))
-    if graph.end is not None and model.end_property is None:
-        model = replace(model, end_property="end")
-    if len({IMPORTED, *model.time_properties}) <= len(model.time_properties) or model.id_property == IMPORTED:
-        raise InputError(
-            f"{named('time_property')} and {named('end_property')} must differ, and no name may be {IMPORTED}."
-        )
-    return model

@@ -5,6 +5,7 @@ import json
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from ..nodes import Nodes, labels_in_use
 from ..pages import Tx, keys_of, node_columns, run, value
 from ..records import FORMAT, Guard, Record, create_schema, prepare
 from ..runs import OWNED, SOLVE, current_runs, last_members, last_solution, prune
+from ..saved import effective_model
 from . import ownership
 from .batches import Update, commit
 from .changes import Changes
@@ -45,7 +47,7 @@ def write(
     ``guard(tx)`` runs before anything is changed in each transaction, and may raise to roll it back.
     ``finish(tx, run)`` runs at the end of the last one, with the run's id.
     """
-    marks = marks_of(result, analysis, Model.of)
+    marks = marks_of(result, analysis, partial(connection.read, effective_model))
     if not connection.enclosed:
         prepare(connection)
     done = commit(

@@ -112,6 +112,8 @@ def test_what_is_refused_changes_nothing(db, save, tardis):
         ([HEAD, "c,d,1"], ["--node-label", "TardisRun"], "own records"),
         ([HEAD, "c,d,1"], ["--node-label", "TaRDiS"], "written result"),
         ([HEAD, "c,d,1"], ["--place-label", "Ward"], "only applies with --visits"),
+        ([HEAD, "c,d,1"], ["--node-label", "Patient|Staff"], "names several"),
+        ([HEAD, "c,d,1"], ["--relationship", "MET", "--relationship", "CALLED"], "names several"),
         ([f"{HEAD},day", "c,d,1,2"], ["--time", "day"], "Rename the column"),
         ([HEAD, f"c,{'d' * 2001},1"], [], "longer than"),
     ]:
@@ -137,3 +139,62 @@ def test_an_import_that_is_cut_short_cannot_be_pulled_until_repeated(db, monkeyp
         db.pull()
     assert db.load(graph).contacts_created == 4
     assert rows(db.pull()) == rows(graph)
+
+
+def test_zones_that_java_lacks_can_be_given(db, save, tardis):
+    for zone, hour in (("EST", 17), ("MST", 19), ("HST", 22)):
+        for _ in range(2):
+            tardis("import", save(HEAD, "a,b,2024-07-01T12:00"), "--timezone", zone, "--replace")
+        assert one(db, "MATCH ()-[r]->() RETURN r.time") == datetime(2024, 7, 1, hour, tzinfo=UTC)
+
+
+def test_the_time_gets_one_range_index(db, save):
+    for _ in range(2):
+        db.load(save(HEAD, "a,b,1"), relationship="MET", time_property="on")
+    listing = "SHOW INDEXES YIELD * WHERE labelsOrTypes = ['MET'] RETURN [type, properties]"
+    assert one(db, listing) == ["RANGE", ["on"]]
+
+
+def test_several_rows_a_person_mean_the_same_after_an_import(db, save, tardis):
+    contacts = save(HEAD, "a,b,2024-03-05", "b,c,2024-03-08")
+    people = (
+        "a,positive,2024-03-04",
+        "b,negative,2024-03-01",
+        "b,,",
+        "b,positive,2024-03-06",
+        "c,positive,2024-03-09",
+    )
+    nodes = save("id,result,tested", *people, "c,positive,2024-03-07", "c,negative,", name="nodes.csv")
+    tardis("import", contacts, "--nodes", nodes)
+    assert "all were there already" in tardis("import", contacts, "--nodes", nodes).stderr
+    asked = ("--targets", "result=positive", "--deadline", "tested", "--directed", "--json")
+    assert (
+        tardis("solve", *asked)["members"]
+        == tardis("solve", contacts, "--nodes", nodes, *asked)["members"]
+        == ["a", "c"]
+    )
+
+
+def test_several_files_are_one_import(db, save):
+    assert db.load([save(HEAD, "a,b,1"), save(HEAD, "b,c,2", name="more.csv")]).contacts == 2
+    assert one(db, "MATCH (i:TardisImport) RETURN i.file") == "contacts.csv, more.csv"
+
+
+def test_a_saved_model_supplies_the_names(db, save, tardis):
+    db.query("CREATE (:Cow {tag: 1})-[:MET {on: 5}]->(:Cow {tag: 2})")
+    tardis(
+        "model",
+        "save",
+        "--node-label",
+        "Cow",
+        "--id-property",
+        "tag",
+        "--relationship",
+        "MET",
+        "--time-property",
+        "on",
+    )
+    db.load(save(HEAD, "2,3,6"))
+    assert rows(db.pull()) == {(1, 2, 5), (2, 3, 6)}
+    with pytest.warns(tg.TardisWarning, match="will not read this import"):
+        db.load(save(HEAD, "2,barn,6"), visits=True, relationship="STAYED")
