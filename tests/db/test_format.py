@@ -42,6 +42,8 @@ def test_the_fixture_is_read_replaced_and_cleared(db):
     db.write(tg.solve(db.pull(), exclude="a"))
     assert (labelled(db), labelled(db, "TaRDiS_a")) == (["b"], [])
     assert [(row["id"], row["change"]) for row in db.query("changes")] == [("b", "joined"), ("a", "left")]
+    facts = "MATCH (r:TardisRun {number: 2}) RETURN [r.previous_size, r.new_introductions, r.unexplained]"
+    assert one(db, facts) == [1, ["b"], []]
     db.clear()
     assert not [key for _, values in snapshot(db).values() for key in values if key.startswith("tardis_")]
     assert db.load(tg.TemporalGraph.from_contacts([("x", "y", 1)]), replace=True).nodes_deleted == 3

@@ -87,7 +87,9 @@ def test_visits_ends_and_direction_are_remembered(db, save, tardis):
     options = ("--source", "cow", "--target", "herd", "--time", "in", "--end", "out", "--visits")
     tardis("import", stays, *options)
     assert labelled(db, "Place") == ["1", "2"]
-    assert tardis("solve", "--json") == tardis("solve", stays, *options, "--json")
+    stored, read = tardis("solve", "--json"), tardis("solve", stays, *options, "--json")
+    assert "1 stay" in stored.pop("warnings")[0] and "1 stay" in read.pop("warnings")[0]
+    assert stored == read
     tardis("import", save(HEAD, "b,a,1", "c,a,1"), "--directed", "--replace")
     assert (labelled(db, "Place"), tardis("solve", "--json")["members"]) == ([], ["b", "c"])
     assert tardis("maxmin", "--lifetime", 1, "--json")["value"] == 1
