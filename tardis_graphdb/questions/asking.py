@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError, collected
 from ..graph.arrays import with_nodes
+from ..graph.bystanders import with_cases
 from ..graph.stays import with_transfers
 from ..graph.temporal import TemporalGraph
 from ..options.analysis import Analysis
@@ -18,6 +19,7 @@ def ask(graph: TemporalGraph, analysis: Analysis) -> Any:
     require_graph(graph)
     with collected() as said:
         analysis.warn_of_idle_options()
+        graph = with_cases(graph, analysis)
         graph = with_laboratory(with_transfers(graph) if analysis.transfers else graph, analysis)
         result = import_module(f"{__package__}.{analysis.command}").answer(graph, analysis)
     return replace(result, warnings=list(dict.fromkeys([*graph.warnings, *said])))

@@ -1,8 +1,9 @@
 """The relation under laboratory evidence: a source is a node with a strain, and a target is a case."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
@@ -11,13 +12,18 @@ from ..graph.course import NEVER, Course
 from ..graph.evidence import NOT_TYPED, Case
 from ..graph.problem import Problem
 from ..runtime.workers import ALONE, Workers
+from .blocks import BITS, new_bits, sweep_block
+from .program import Program
 from .relation import SEVERAL, Batch, Relation
 from .search import batches, reach_sets, searched
 from .sets import Sets
 from .sweep import reached
+from .swept_rows import swept_rows
+from .ticking import program_of, worth_a_program
 from .trace import trace
 
 _WORK_AN_ENTRY = 50
+_CHECKS = 8
 _MOST_REMEMBERED = 20_000_000
 
 
@@ -74,10 +80,14 @@ class CaseRelation(Relation):
     cases: Sets
     known: Sets
     by_node: bool
-    _remembered: dict[bytes, np.ndarray] = field(default_factory=dict)
 
-    def __getstate__(self) -> dict[str, object]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__} | {"_remembered": {}}
+    @cached_property
+    def _remembered(self) -> dict[bytes, np.ndarray]:
+        return {}
+
+    @cached_property
+    def _program(self) -> Program:
+        return program_of(self.course)
 
     @cached_property
     def case_of(self) -> np.ndarray:
@@ -116,8 +126,6 @@ class CaseRelation(Relation):
 
     def strains_of(self, targets: np.ndarray) -> np.ndarray:
         cases = self.cases
-        if self.by_node:
-            return super().strains_of(targets)
         return np.where(
             cases.sizes[targets] > 1, SEVERAL, cases.items[cases.offsets[targets]] // self.course.timeline.n
         )
@@ -139,11 +147,44 @@ class CaseRelation(Relation):
             for own in self.course.by_strain(np.sort(self.carriers(sources)).astype(np.int64))
         }
         new = {key: own for key, own in strains.items() if key not in memo}
-        for key, found in zip(new, workers.map(_searched, self._shared, new.values()), strict=True):
-            memo[key] = self.case_of[found]
+        if len(new) > 1 and worth_a_program(self.course, _CHECKS * len(new)):
+            found = self._swept(list(new.values()))
+        else:
+            found = workers.map(_searched, self._shared, new.values())
+        memo |= {key: self.case_of[carriers] for key, carriers in zip(new, found, strict=True)}
         for key in strains:
             mask[memo[key]] = True
         return mask
+
+    def _swept(self, strains: list[np.ndarray]) -> Iterator[np.ndarray]:
+        """For the sources of each of some strains, the cases' carriers that they reach. A strain is one bit."""
+        n, bits = self.course.timeline.n, new_bits(self._program)
+        for first in range(0, len(strains), BITS):
+            block = Sets.of(strains[first : first + BITS])
+            sweep_block(self._program, bits, block.items, block.owners)
+            for bit in range(len(block)):
+                base = block[bit][0] // n * n
+                own = np.flatnonzero(self._shared[1][base : base + n])
+                yield (
+                    base
+                    + own[bits[self._program.last[own], bit >> 6] >> np.uint64(bit & 63) & np.uint64(1) > 0]
+                )
+
+    def swept_rows(self, targets: np.ndarray, candidates: np.ndarray, most: float) -> tuple[np.ndarray, Sets]:
+        """A case that could have several strains takes a bit for each, and so they go one at a time."""
+        wanted = np.tile(candidates, self.course.strains) if self.by_node else candidates
+        if (self.cases.sizes[targets] == 1).all():
+            kept, rows = swept_rows(self.backward_program, self.cases.take(targets).items, most)
+            return targets[kept], self._as_sources(rows.within(wanted))
+        found: list[np.ndarray] = []
+        while len(found) < len(targets) and sum(map(len, found)) <= most:
+            own = self.cases[targets[len(found)]]
+            blocks = np.array_split(own, -(-len(own) // BITS))
+            found.append(
+                Sets.joined([swept_rows(self.backward_program, one, inf)[1] for one in blocks]).items
+            )
+        rows = Sets.sized(np.array(list(map(len, found))), np.concatenate(found))
+        return targets[: len(found)], self._as_sources(rows.within(wanted))
 
     def origins(
         self, sources: np.ndarray, wanted: np.ndarray, workers: Workers = ALONE

@@ -1,18 +1,22 @@
 """How many sources reach each node, without ever holding the pairs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..graph.axis import FOREVER
-from ..graph.course import Course
+from ..graph.course import NEVER, Course
 from ..options.spelling import named
 from ..runtime import memory
 from ..runtime.progress import task
 from ..runtime.workers import Workers
-from .blocks import BITS, WORDS, Sweep, count_blocks
+from .blocks import BITS, WORDS, count_bits, count_slots, new_bits, sweep_block
 from .components import components
-from .program import program, programmable
+from .program import Program, programmable
 from .search import batches, reach_sets
+from .sets import Sets
 from .sweep import reached, sweepable
+from .ticking import program_of, ticks, worth_a_program
 
 _FEW = 8  # up to this many searches cost less than making a program
 _WIDE = 500  # nodes: a search that meets fewer is never dropped for a sweep
@@ -25,9 +29,8 @@ def reached_by(course: Course, sources: np.ndarray, counted: np.ndarray, workers
     """For each node in the mask ``counted``, how many of the mask ``sources`` reach it. Others get zero."""
     origins, nodes = np.flatnonzero(sources), np.flatnonzero(counted)
     totals = np.zeros(course.timeline.n, np.int64)
-    if programmable(course) and min(len(origins), len(nodes)) > _FEW:
-        totals[nodes] = _by_sweeps(course, origins, nodes, workers)
-        return totals
+    if min(len(origins), len(nodes)) > _FEW and _worth_sweeps(course):
+        return _by_sweeps(course, origins, counted, np.zeros_like(counted), workers)[1]
     forward = len(origins) <= len(nodes)
     shared = (course, counted, True) if forward else (course.reversed(), sources, False)
     starts = origins if forward else nodes
@@ -37,6 +40,21 @@ def reached_by(course: Course, sources: np.ndarray, counted: np.ndarray, workers
             totals[where] += counts
             advance(1)
     return totals
+
+
+def both_ways(
+    course: Course, present: np.ndarray, targets: np.ndarray, candidates: np.ndarray, workers: Workers
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each ``present`` node, how many ``targets`` it reaches, and how many ``candidates`` reach it."""
+    if present.sum() > _FEW and np.array_equal(candidates, present) and _worth_sweeps(course):
+        return _by_sweeps(course, np.flatnonzero(present), present, targets, workers)
+    return reached_by(course.reversed(), targets, present, workers), reached_by(
+        course, candidates, present, workers
+    )
+
+
+def _worth_sweeps(course: Course) -> bool:
+    return programmable(course) or worth_a_program(course, course.timeline.n)
 
 
 def _by_searches(
@@ -68,29 +86,91 @@ def _by_searches(
     return np.flatnonzero(counts), counts[counts > 0]
 
 
-def _by_sweeps(course: Course, origins: np.ndarray, nodes: np.ndarray, workers: Workers) -> np.ndarray:
-    """Components never meet, so each uses the same bits. Late sources go together, and skip early contacts."""
-    timeline = course.timeline
+class _Sweep(NamedTuple):
+    """Nodes are ordered by component, the one with the most sources first, so a block needs only the first few.
+
+    ``sources``, ``counted`` and ``targets`` each list their nodes by component.
+    """
+
+    course: Course
+    program: Program
+    sources: Sets
+    counted: Sets
+    targets: Sets
+
+
+def _by_sweeps(
+    course: Course, origins: np.ndarray, counted: np.ndarray, targets: np.ndarray, workers: Workers
+) -> tuple[np.ndarray, np.ndarray]:
+    """How many of the mask ``targets`` each origin reaches, and how many origins reach each ``counted`` node.
+
+    Components never meet, so each uses the same bits. Late sources go together, and skip early contacts.
+    """
+    timeline, n = course.timeline, course.timeline.n
     memory.require(
-        24 * len(timeline) + (8 * WORDS + 12) * timeline.n * workers.threads,
+        (24 if programmable(course) else 250) * ticks(timeline) + (8 * WORDS + 12) * n * workers.threads,
         _WORK,
         f"Use fewer {named('threads')}.",
     )
-    sweep = Sweep(program(timeline), nodes)
-    component = components(timeline)[origins]
-    order = np.lexsort((sweep.program.first[origins], component))
-    origins, component = origins[order], component[order]
-    rank = np.arange(len(origins)) - np.searchsorted(component, component)
-    order = np.argsort(rank // BITS, kind="stable")
-    cuts = np.cumsum(np.bincount(rank // BITS))[:-1]
-    blocks = list(zip(np.split(origins[order], cuts), np.split(rank[order] % BITS, cuts), strict=True))
+    program, component = program_of(course), components(timeline)
+    sizes = np.bincount(component[origins], minlength=n)
+    rank = np.empty(n, np.int64)
+    rank[np.argsort(-sizes, kind="stable")] = np.arange(n)
 
-    most = _OPERATIONS_A_TASK // (len(sweep.program.operations) + timeline.n)
+    def grouped(nodes: np.ndarray) -> Sets:
+        own = rank[component[nodes]]
+        return Sets.sized(np.bincount(own, minlength=n), nodes[np.argsort(own, kind="stable")])
+
+    sources = grouped(origins[np.argsort(program.first[origins], kind="stable")])
+    sweep = _Sweep(
+        course, program, sources, grouped(np.flatnonzero(counted)), grouped(np.flatnonzero(targets))
+    )
+    blocks = range(0, int(sizes.max()), BITS)
+    most = _OPERATIONS_A_TASK // ((len(program.operations) + n) * course.strains)
     size = max(1, min(most, len(blocks) // (4 * workers.threads)))
     pieces = [blocks[i : i + size] for i in range(0, len(blocks), size)]
-    totals = np.zeros(len(nodes), np.int64)
+    outward, inward = np.zeros((2, n), np.int64)
     with task(_WORK, len(pieces)) as advance:
-        for counts in workers.map(count_blocks, sweep, pieces):
-            totals += counts
+        for nodes, own, counts in workers.map(_count_blocks, sweep, pieces):
+            outward[nodes] = own
+            inward[sweep.counted.items[: len(counts)]] += counts
             advance(1)
-    return totals
+    return outward, inward
+
+
+def _count_blocks(sweep: _Sweep, blocks: range) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The sources of some blocks, how many targets each reaches, and how many of them reach the first counted nodes."""
+    course, program, sources, counted, targets = sweep
+    bits, sizes, found = new_bits(program), -sources.sizes, []
+    inward = np.zeros(counted.offsets[np.searchsorted(sizes, -blocks[0])], np.int32)
+    for skipped in blocks:
+        groups = int(np.searchsorted(sizes, -skipped))
+        own = Sets.sized(np.minimum(-sizes[:groups] - skipped, BITS), sources.items[:0])
+        bit = np.arange(own.offsets[-1]) - own.offsets[own.owners]
+        nodes, outward = (
+            sources.items[sources.offsets[own.owners] + skipped + bit],
+            np.zeros(len(bit), np.int64),
+        )
+        _with_every_strain(course, program, bits, nodes, bit)
+        count_bits(bits, program.last[counted.items[: counted.offsets[groups]]], inward)
+        slots = program.last[targets.items[: targets.offsets[groups]]]
+        count_slots(bits, slots, targets.offsets[: groups + 1], own.offsets, outward)
+        found.append((nodes, outward))
+    nodes, outward = map(np.concatenate, zip(*found, strict=True))
+    return nodes, outward, inward
+
+
+def _with_every_strain(
+    course: Course, program: Program, bits: np.ndarray, nodes: np.ndarray, bit: np.ndarray
+) -> None:
+    """Sweep a block of nodes. A node counts once, with however many strains it is reached."""
+    if course.exposure is None or course.strains == 1:
+        sweep_block(program, bits, nodes, bit)
+        return
+    n = course.timeline.n
+    joined = np.zeros((n, WORDS), np.uint64)
+    for base in range(0, course.carriers, n):
+        if (able := course.exposure.lists[base + nodes] != NEVER).any():
+            sweep_block(program, bits, base + nodes[able], bit[able])
+            joined |= bits[n : 2 * n]
+    bits[n : 2 * n] = joined

@@ -15,16 +15,21 @@ from ..runtime.compiled import kernel, part
 
 
 class Program(NamedTuple):
-    """Node ``v`` starts in slot ``v``, which is unread before operation ``first[v]``, and ends in ``last[v]``."""
+    """Node ``v`` starts in slot ``v``, which is unread before operation ``first[v]``, and ends in ``last[v]``.
+
+    With ``masks`` and ``loops``, the operations are those of :mod:`.ticking_kernel`.
+    """
 
     operations: np.ndarray
     slots: int
     first: np.ndarray
     last: np.ndarray
+    masks: np.ndarray | None = None
+    loops: np.ndarray | None = None
 
 
 def programmable(course: Course) -> bool:
-    """Whether bits can stand for the course: what a node has, it keeps, and contacts do not last."""
+    """Whether this module serves the course: what a node has, it keeps, and contacts do not last."""
     timeline = course.timeline
     return (
         timeline.end is None

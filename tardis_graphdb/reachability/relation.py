@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -12,12 +13,16 @@ from ..runtime.workers import ALONE, Workers
 from .adjacency import adjacency
 from .components import components
 from .counts import reached_by
+from .program import Program, programmable
 from .search import batches
 from .sets import Sets
 from .sweep import reached
+from .swept_rows import swept_rows
+from .ticking import program_of, worth_a_program
 from .trace import trace
 
 SEVERAL = -1
+_SEARCHES_FOR_ROWS = 32
 Batch: TypeAlias = tuple[np.ndarray, np.ndarray, Sets]
 """Targets whose rows were found, targets whose rows are too long, and the rows of the first."""
 
@@ -27,6 +32,10 @@ class Relation:
     """Sources and targets are numbered, and masks line up with those numbers. Sources come sorted."""
 
     course: Course
+
+    def __getstate__(self) -> dict[str, object]:
+        """Another machine works out what is cached faster than it receives it."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @property
     def height(self) -> int:
@@ -44,7 +53,7 @@ class Relation:
         return nodes
 
     def strains_of(self, targets: np.ndarray) -> np.ndarray:
-        """Each target's strain, or ``SEVERAL``. Targets of different strains share no source."""
+        """Each target's strain, or ``SEVERAL``."""
         return np.zeros(len(targets), np.int64)
 
     def given_rows(self) -> tuple[np.ndarray, Sets]:
@@ -67,6 +76,22 @@ class Relation:
     ) -> Iterator[Batch]:
         """The ``candidates`` that reach each target in turn. See :func:`.search.batches` for the limits."""
         return batches(self.course.reversed(), targets, candidates, limit, effort)
+
+    @cached_property
+    def sweeps_rows(self) -> bool:
+        """Whether long rows are best found by :meth:`swept_rows`. Under the plain rule, searches are cheap."""
+        return not programmable(self.course) and worth_a_program(
+            self.course, _SEARCHES_FOR_ROWS * self.course.strains
+        )
+
+    @cached_property
+    def backward_program(self) -> Program:
+        return program_of(self.course.reversed())
+
+    def swept_rows(self, targets: np.ndarray, candidates: np.ndarray, most: float) -> tuple[np.ndarray, Sets]:
+        """Those of up to a block of targets that have the shortest rows, and the rows. See :mod:`.swept_rows`."""
+        kept, rows = swept_rows(self.backward_program, targets, most)
+        return targets[kept], rows.within(candidates)
 
     def whole_rows(self, targets: np.ndarray, candidates: np.ndarray) -> Sets:
         """The rows of some targets, in any order."""

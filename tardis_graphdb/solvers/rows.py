@@ -6,11 +6,13 @@ The rest nearly always get reached along the way, so the n × n matrix is never 
 
 from collections import defaultdict
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
 from ..graph.axis import FOREVER
 from ..options.spelling import named
+from ..reachability.blocks import BITS
 from ..reachability.relation import SEVERAL, Batch, Relation
 from ..reachability.sets import Sets, mask_of
 from ..runtime import memory
@@ -20,6 +22,7 @@ _PIECES = 16  # fixed, and each with its own share of the effort, so that thread
 _FIRST_LIMIT = 64
 _LEAST_EFFORT, _MOST_EFFORT = 600_000, 200_000_000
 _FEW = 256  # targets with short rows: quicker to search here than to hand out
+_WORK_AN_ENTRY = 4
 _BYTES_AN_ENTRY = 48  # with the reductions' copies
 
 
@@ -45,8 +48,8 @@ class Rows:
 
         A case that could have any strain has a row in each, so unless that is short it waits for the others.
         """
-        targets = np.flatnonzero(missing)
-        strains = self._shared[0].strains_of(targets)
+        relation, targets = self._shared[0], np.flatnonzero(missing)
+        strains = relation.strains_of(targets)
         order = np.argsort(self.lateness[targets], kind="stable")
         if strains.any():
             order = order[np.argsort(strains[order], kind="stable")]
@@ -57,6 +60,9 @@ class Rows:
             untried = (own := waiting.pop(SEVERAL))[self._longer_than[own] < _FIRST_LIMIT]
             self._add([(untried[i::_PIECES], _FIRST_LIMIT, FOREVER) for i in range(_PIECES)])
         while waiting:
+            if relation.sweeps_rows and all(self._limits[strain] > _FIRST_LIMIT for strain in waiting):
+                self._sweep(waiting, effort / _WORK_AN_ENTRY)
+                break
             work = []
             for strain, own in waiting.items():
                 fresh, count = (
@@ -72,27 +78,46 @@ class Rows:
                     self._limits[strain] = min(self._limits[strain] * (2 if added else 4), FOREVER)
         self._effort = min(2 * self._effort, _MOST_EFFORT)
 
+    def _sweep(self, waiting: dict[int, np.ndarray], most: float) -> None:
+        """Share blocks among the strains, and keep each one's shortest rows."""
+        (relation, candidates), share = self._shared, max(1, BITS // len(waiting))
+        targets = np.concatenate([own[:share] for own in waiting.values()])
+        blocks = np.array_split(targets, -(-len(targets) // BITS))
+        self._keep([relation.swept_rows(block, candidates, most) for block in blocks])
+
     def add(self, targets: np.ndarray) -> None:
         """Add the rows of some targets, however long."""
-        self._add([(targets[i::_PIECES], FOREVER, FOREVER) for i in range(_PIECES)])
+        relation, candidates = self._shared
+        if not relation.sweeps_rows:
+            self._add([(targets[i::_PIECES], FOREVER, FOREVER) for i in range(_PIECES)])
+            return
+        self._add([(targets[i::_PIECES], _FIRST_LIMIT, FOREVER) for i in range(_PIECES)])
+        several = relation.strains_of(targets := targets[~self.known[targets]]) == SEVERAL
+        blocks = [
+            own[i : i + BITS]
+            for own in (targets[~several], targets[several])
+            for i in range(0, len(own), BITS)
+        ]
+        self._keep([relation.swept_rows(block, candidates, inf) for block in blocks])
 
     def _add(self, pieces: list[tuple[np.ndarray, int, int]]) -> None:
         """Search for the rows of each piece's targets, up to its limit on a row's length and within its effort."""
         pieces = [piece for piece in pieces if len(piece[0])]
         few = sum(len(targets) * limit for targets, limit, _ in pieces) <= _FEW * _FIRST_LIMIT
-        found: list[Batch] = []
-        for (_, limit, _), batches in zip(
-            pieces, (ALONE if few else self._workers).map(_search, self._shared, pieces), strict=True
-        ):
-            for whole, long, _ in batches:
-                self.known[whole], self._longer_than[long] = True, limit
-            found += batches
-        entries = len(self.sets.items) + sum(len(sets.items) for _, _, sets in found)
+        found, workers = [], ALONE if few else self._workers
+        for (_, limit, _), batches in zip(pieces, workers.map(_search, self._shared, pieces), strict=True):
+            for whole, long, sets in batches:
+                self._longer_than[long] = limit
+                found.append((whole, sets))
+        self._keep(found)
+
+    def _keep(self, found: list[tuple[np.ndarray, Sets]]) -> None:
+        entries = len(self.sets.items) + sum(len(sets.items) for _, sets in found)
         way_out = f"Narrow the window, or give fewer {named('targets')}."
         memory.require(_BYTES_AN_ENTRY * entries, "This cover", way_out)
-        self.sets = Sets.joined([self.sets, *(sets for _, _, sets in found)])
-        self.targets = np.concatenate([self.targets, *(whole for whole, _, _ in found)])
-        self.searched = True
+        self.sets = Sets.joined([self.sets, *(sets for _, sets in found)])
+        self.targets = np.concatenate([self.targets, *(whole for whole, _ in found)])
+        self.known[self.targets] = self.searched = True
 
 
 def _search(shared: tuple[Relation, np.ndarray], piece: tuple[np.ndarray, int, int]) -> list[Batch]:
