@@ -10,6 +10,15 @@ NUMERAL = rf"^[-+−－]?[.,]?\d[\d.,．，{_GROUPERS}]*([eE][-+]?\d+)?$"
 MARKS = {"point": ".", "comma": ","}
 
 
+def as_integers(text: pl.Series) -> pl.Series | None:
+    """The cells if all are plain integers: the commonest case, which needs no trimming and has one reading."""
+    if text.head(1).cast(pl.Int64, strict=False).count():
+        whole = text.cast(pl.Int64, strict=False)
+        if whole.null_count() == text.null_count():
+            return whole
+    return None
+
+
 def read_numbers(text: pl.Series, decimal: str) -> pl.Series:
     """Integers if every cell is one, else floats, and null for a cell that is no such number.
 

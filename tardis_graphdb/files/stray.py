@@ -1,5 +1,6 @@
 """Rows that are no data: repeated headers, captions, totals and footers."""
 
+import re
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -46,7 +47,7 @@ class StrayRows:
 
     def _find(self, batch: Batch) -> list[int]:
         """Only rows at the edges, with gaps or with a column's name are looked at, so clean tables cost little."""
-        frame = batch.frame.select(name for name in batch.frame.columns if int(name) < self.table.width)
+        frame = batch.frame[:, : self.table.width]
         texts = [cells for cells in frame if cells.dtype == pl.String]
         if not texts or not len(batch):
             return []
@@ -54,14 +55,18 @@ class StrayRows:
             sample = texts[0].head(_SAMPLE).drop_nulls().str.strip_chars()
             self._wordy = bool(sample.head(max(1, len(sample) // 2)).str.contains(r"\s").mean() or 0)
         suspect = np.zeros(len(batch), bool)
-        suspect[:_EDGE] = suspect[-_EDGE:] = True
-        for cells in frame.get_columns()[:3]:
-            if cells.has_nulls():
-                suspect |= cells.is_null().to_numpy()
+        for row in {*range(len(batch))[:_EDGE], *range(len(batch))[-_EDGE:]}:
+            cells = [str(cell or "").strip(PADDING) for cell in (column[row] for column in frame.get_columns()[:3])]
+            titled = self.table.header and cells[0].lower() == self.table.header[int(frame.columns[0])].lower()
+            suspect[row] = titled or not all(cells) or cells[0].startswith("##") or bool(re.search(_TOTAL, cells[0]))
+        for column in frame.get_columns()[:3]:
+            if column.has_nulls():
+                suspect |= column.is_null().to_numpy()
         if self.table.header:
             last = texts[min(1, len(texts) - 1)]  # the first may carry a byte order mark
             suspect[(last == self.table.header[int(last.name)]).arg_true().to_numpy()] = True
-        rows = np.flatnonzero(suspect)
+        if not len(rows := np.flatnonzero(suspect)):
+            return []
         found = self._judge(frame[rows]).with_columns(row=rows).filter("stray")
         strays = [
             (label, row)

@@ -171,8 +171,14 @@ def clipped(cell: object) -> str:
 
 def trimmed(text: pl.Series, blanks: Collection[str] = MISSING) -> pl.Series:
     """Text without outer spaces, and null where it is blank."""
-    text = text.str.strip_chars(PADDING)
-    return nulled(text, text.is_in(list(blanks)))
+    return without(text.str.strip_chars(PADDING), blanks)
+
+
+def without(text: pl.Series, blanks: Collection[str]) -> pl.Series:
+    """Null for the ``blanks``. Most columns sort wholly before or after each of them, which is quick to see."""
+    least, most = str(text.min() or ""), str(text.max() or "")
+    possible = [blank for blank in blanks if least <= blank <= most]
+    return nulled(text, text.is_in(possible)) if possible else text
 
 
 def nulled(cells: pl.Series, where: pl.Series) -> pl.Series:

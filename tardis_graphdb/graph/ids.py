@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from typing import Any
 import numpy as np
 
 from ..errors import counted, some, warn
 from ..options.values import NodeId, as_number, tidy
-from .arrays import G, position_of, with_nodes, with_rows
+from .arrays import G, GraphArrays, position_of, with_nodes, with_rows
 
-_SEPARATORS = (",", ";", "|", "&", "+", "/", " and ", " or ", " ", "\n")
+_MANY = 1000
 _BETWEEN = re.compile(r"\s*[,;|&+/\n]\s*|\s+(?:and|or)\s+")
 _ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
 _EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
@@ -22,15 +23,23 @@ def _number(text: str) -> str:
     return str(int(number)) if number is not None and number == int(number) else text.removesuffix(".0")
 
 
+def _as_one(ids: Sequence[Any]) -> str:
+    """The ids that are text, in one text. Searching that is far quicker than looking at each."""
+    try:
+        return "\0".join(ids)
+    except TypeError:
+        return "\0".join([node for node in ids if isinstance(node, str)])
+
+
 def mind_ids(ids: Sequence[NodeId]) -> None:
     """Warn of ids that a program or a typist may have mangled. They are kept as they are."""
-    texts = ids if set(map(type, ids)) == {str} else [node for node in ids if isinstance(node, str)]
-    whole = "\0".join(texts)  # type: ignore[arg-type]
+    whole = _as_one(ids)
+    spaced = " " in whole and any(mark in f"\0{whole}\0" for mark in ("  ", "\0 ", " \0"))
     suspicions = (
-        ("invisibly", tidy, not whole.isascii() or " " in whole),
+        ("invisibly", tidy, spaced or not whole.isascii()),
         ("in case", str.lower, whole != whole.lower() and whole != whole.upper()),
-        ("by a final .0 or an exponent", _number, "." in whole or "+" in whole),
-        ("in leading zeros", lambda text: _ZEROS.sub("", text), _is_padded(whole, len(texts))),
+        ("by a final .0 or an exponent", _number, "+" in whole or ("." in whole and ".0\0" in whole + "\0")),
+        ("in leading zeros", lambda text: _ZEROS.sub("", text), _is_padded(whole, len(ids))),
     )
     for how, plain, suspected in suspicions:
         if suspected and len(set(map(plain, spelt := list(dict.fromkeys(map(str, ids)))))) < len(spelt):
@@ -50,38 +59,41 @@ def mind_ids(ids: Sequence[NodeId]) -> None:
 
 
 def _is_padded(whole: str, count: int) -> bool:
-    """Whether some number starts with a zero, among ids of several lengths."""
+    """Whether some number starts with a zero, unless all ``count`` ids are text of one length."""
     data = np.frombuffer(f"\0{whole}\0".encode(errors="replace"), np.uint8)
-    lengths = np.diff(np.flatnonzero(data == 0))
     digit = (data - ord("0")) < 10
-    padded = ((data[1:-1] == ord("0")) & ~digit[:-2] & digit[2:]).any()
-    return bool(padded) and (count == 1 or lengths.min() < lengths.max() or whole.isdigit())
+    if not ((data[1:-1] == ord("0")) & ~digit[:-2] & digit[2:]).any():
+        return False
+    lengths = np.diff(np.flatnonzero(data == 0))
+    return bool(len(lengths) < count or lengths.min() < lengths.max())
 
 
 def _shape(text: str) -> str:
     return re.sub(r"\d+", "0", text)
 
 
-def lists_of_ids(graph: G) -> dict[int, list[str]]:
-    """The nodes whose id looks like a list of others, as ``P1, P2`` does among ``P1`` and ``P3``."""
-    texts = (
-        {i: node for i, node in enumerate(graph.ids) if isinstance(node, str)} if _has_marks(graph) else {}
-    )
-    split = {i: [part for part in _BETWEEN.split(text) if part] or [text] for i, text in texts.items()}
-    split |= {i: texts[i].split() for i, parts in split.items() if len(parts) == 1 and " " in texts[i]}
-    shapes = {
-        _shape(texts[i]) for i, parts in split.items() if len(parts) == 1 and re.search(r"\d", texts[i])
-    }
+def lists_of_ids(graph: GraphArrays) -> dict[int, list[str]]:
+    """The nodes whose id looks like a list of others, as ``P1, P2`` does among ``P1`` and ``P3``.
+
+    A mark that most of many ids have is part of how they are spelt.
+    """
+    whole, ids = _as_one(graph.ids), graph.ids
+    marks = [mark for mark in ",;|&+/\n " if mark in whole and whole.count(mark) < max(_MANY, len(ids) / 2)]
+    if not marks:
+        return {}
+    marked = re.compile(f"[{''.join(marks)}]").search
+    texts = {i: node for i, node in enumerate(ids) if isinstance(node, str) and marked(node)}
+    sample = [str(node) for node in ids[:: len(ids) // _MANY + 1]]
+    shapes = {_shape(text) for text in sample if not _BETWEEN.search(text) and re.search(r"\d", text)}
 
     def is_id(part: str) -> bool:
         return _shape(part) in shapes or position_of(graph, part) is not None
 
+    split = {
+        i: list(filter(None, _BETWEEN.split(text))) if _BETWEEN.search(text) else text.split()
+        for i, text in texts.items()
+    }
     return {i: parts for i, parts in split.items() if len(parts) > 1 and all(map(is_id, parts))}
-
-
-def _has_marks(graph: G) -> bool:
-    whole = "\0".join(node for node in graph.ids if isinstance(node, str))
-    return any(mark in whole for mark in _SEPARATORS)
 
 
 def mind_lists(ids: Sequence[NodeId]) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 import polars as pl
 
 from ...errors import InputError
-from ...options.values import GAP, HYPHEN, UNSEEN
-from ..table import Batch, Table, drained, nulled, trimmed
+from ...options.values import GAP, HYPHEN, MISSING, UNSEEN
+from ..numerals import as_integers
+from ..table import Batch, Table, drained, nulled, trimmed, without
 from .dictionary import Dictionary
 
 _SERIALS = 2**24
@@ -29,9 +30,11 @@ def id_cells(cells: pl.Series, where: str) -> pl.Series:
         return cells
     if cells.dtype.is_nested() or cells.dtype == pl.Duration:
         raise InputError(f"{where} holds values of the type {cells.dtype}. Ids must be text or numbers.")
-    text = trimmed(cells.cast(pl.String))
-    if text.str.len_bytes().sum() == text.str.len_chars().sum() and not text.str.contains("  |\t").any():
+    text = cells.cast(pl.String)
+    if as_integers(text) is not None:
         return text
+    if not text.str.join("\x01").str.contains(r"[^\x01 -~]|  |\x01 | \x01|^ | $").any():
+        return without(text, MISSING)
     text = text.str.replace_all(UNSEEN, "").str.replace_all(GAP, " ").str.replace_all(HYPHEN, "-")
     return trimmed(text).str.normalize("NFC")
 

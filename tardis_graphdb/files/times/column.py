@@ -13,7 +13,7 @@ from ...graph.zones import DAY
 from ...options.files import DATE_ORDERS
 from ...options.spelling import named
 from ...options.values import MISSING
-from ..numerals import MARKS, read_numbers
+from ..numerals import MARKS, as_integers, read_numbers
 from ..table import clipped, drained, nulled, trimmed
 from .dates import FIRST, LAST, Parsed, read_dates, read_pattern
 
@@ -54,18 +54,9 @@ class Times:
         ]
 
 
-def _integers(text: pl.Series) -> pl.Series | None:
-    """The commonest case, which needs no trimming and has one reading."""
-    if text.head(1).cast(pl.Int64, strict=False).count():
-        whole = text.cast(pl.Int64, strict=False)
-        if whole.null_count() == text.null_count():
-            return whole
-    return None
-
-
 def present(cells: pl.Series) -> pl.Series:
     """A column of times or numbers with null for every kind of blank."""
-    if cells.dtype != pl.String or _integers(cells) is not None:
+    if cells.dtype != pl.String or as_integers(cells) is not None:
         return cells
     return trimmed(cells, _NO_TIME)
 
@@ -210,7 +201,7 @@ class TimeReader:
                 f"{self.where} holds values of the type {kind}. Use numbers, dates or date-times."
             )
         text = cells.cast(pl.String)
-        if self.numeric and (whole := _integers(text)) is not None:
+        if self.numeric and (whole := as_integers(text)) is not None:
             self._signs_of_thousands.add("no mark")
             return Parsed(dict.fromkeys(self._alive, whole))
         if self.numeric:
