@@ -4,6 +4,7 @@ import csv
 import os
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..options.spelling import named
 from ..options.values import Rows, as_number, is_blank
 from .formats.frames import is_frame
 from .formats.opening import open_table
+from .numerals import NUMERAL
 from .table import Request, bare, clipped
 
 Grid = list[list[str]]
@@ -29,6 +31,7 @@ _LAYOUTS = "Give a square or triangular matrix with names, or three columns: two
 def read_pairs(source: Rows, analysis: Analysis) -> tuple[Distances, Account]:
     """Each listed pair of different names that has a distance."""
     name, grid = _grid(source, analysis)
+    grid = _without_titles(grid)
     layout, pairs = _matrix(grid, name) or ("three columns", _columns(grid, name))
     names: dict[str, int] = {}
     first, second = (
@@ -47,6 +50,8 @@ def read_pairs(source: Rows, analysis: Analysis) -> tuple[Distances, Account]:
             f"{name} has no distance for {counted(int(unknown.sum()), 'pair')}, which are not taken to be close."
         )
     keep = ~unknown & (first != second)
+    if not keep.any():
+        warn(f"{name} has no distance between two names. Check the export that made it.")
     dropped = {"no distance": int(unknown.sum()), "a name with itself": int((first == second).sum())}
     account = Account(holds="distances", name=name, read=len(keep), dropped=dropped, remarks=[layout])
     return Distances(list(names), first[keep], second[keep], distance[keep]), account
@@ -77,7 +82,7 @@ def _text(cell: object) -> str:
 
 
 def _split(lines: list[str]) -> Grid:
-    lines = [line.rstrip("\n") for line in lines if line.strip() and not line.startswith("# ")]
+    lines = [line.rstrip("\n") for line in lines if not re.match(r'(?i)# |```|"?sep=.\W*$|\W*$', line)]
     mark = next((mark for mark in "\t;,|" if any(mark in line for line in lines[:2] + lines[-2:])), " ")
     if mark == " ":
         lines = [line.strip() for line in lines]
@@ -85,6 +90,13 @@ def _split(lines: list[str]) -> Grid:
         return list(csv.reader(lines, delimiter=mark, skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"Cannot read the distances: {error}. {_LAYOUTS}") from None
+
+
+def _without_titles(grid: Grid) -> Grid:
+    """Without empty rows, and without the lines of prose above the table."""
+    grid = [row for row in grid if any(cell.strip() for cell in row)]
+    titles = takewhile(lambda row: len(_filled(row)) == 1 and " " in row[0].strip(), grid[:-1])
+    return grid[len(list(titles)) :]
 
 
 def _filled(row: list[str]) -> list[str]:
@@ -160,7 +172,7 @@ def _is_zero(cell: str) -> bool:
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:
-    return all(is_blank(cell) or as_number(cell.replace(",", ".")) is not None for cell in cells)
+    return all(is_blank(cell) or re.fullmatch(NUMERAL, cell.strip()) for cell in cells)
 
 
 def _columns(grid: Grid, name: str) -> list[Any]:
@@ -169,6 +181,15 @@ def _columns(grid: Grid, name: str) -> list[Any]:
     if len(top) < 3 or any(len(row) < 2 for row in grid):
         raise InputError(f"Cannot tell the layout of {name}. {_LAYOUTS}")
     if not _are_numbers(top[-1:]) or not _are_numbers(top[2:3]):
+        if (
+            len(grid) > 1
+            and all(_are_numbers(row[1:]) for row in grid[1:])
+            and set(top) & {row[0] for row in grid[1:]}
+        ):
+            odd = sorted({*top[1:]} ^ {row[0] for row in grid[1:]})
+            raise InputError(
+                f"{name} looks like a matrix, but only its rows or only its columns have {some(odd)}."
+            )
         grid, titled = grid[1:], [i for i, title in enumerate(top) if title.strip()]
         found = [i for i in titled if _DISTANCE.fullmatch(bare(top[i]))]
         found = found if len(found) == 1 else titled[2:]
@@ -185,12 +206,15 @@ def _columns(grid: Grid, name: str) -> list[Any]:
 def _numbers(cells: list[str], name: str) -> np.ndarray:
     """Distances as floats, with NaN for a blank."""
     text = pl.Series(cells, dtype=pl.String)
+    distinct = {cell: cell.strip() for cell in text.unique()}
+    counts = any(re.fullmatch(r"[1-9]\d*", cell) for cell in distinct.values())  # so 1.200 has no decimals
     values = {}
-    for cell in text.unique():
-        number = None if is_blank(cell) else as_number(re.sub(r",(?=\d{3}$)", "", cell).replace(",", "."))
+    for cell, plain in distinct.items():
+        grouped = re.fullmatch(r"[1-9]\d{0,2}(\W\d{3})+", plain) and (counts or "." not in plain)
+        number = as_number(re.sub(r"\W", "", plain) if grouped else plain.replace(",", "."))
         if not is_blank(cell) and (number is None or number < 0):
             raise InputError(
-                f"{name} has {clipped(cell)} for a distance. It must be a number from 0, or blank."
+                f"{name} has {clipped(cell)} for a distance, which must be a number from 0. {_LAYOUTS}"
             )
         values[cell] = np.nan if number is None else float(number)
     return text.replace_strict(values, return_dtype=pl.Float64).cast(pl.Float64).to_numpy()

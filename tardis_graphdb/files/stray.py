@@ -56,9 +56,15 @@ class StrayRows:
             self._wordy = bool(sample.head(max(1, len(sample) // 2)).str.contains(r"\s").mean() or 0)
         suspect = np.zeros(len(batch), bool)
         for row in {*range(len(batch))[:_EDGE], *range(len(batch))[-_EDGE:]}:
-            cells = [str(cell or "").strip(PADDING) for cell in (column[row] for column in frame.get_columns()[:3])]
-            titled = self.table.header and cells[0].lower() == self.table.header[int(frame.columns[0])].lower()
-            suspect[row] = titled or not all(cells) or cells[0].startswith("##") or bool(re.search(_TOTAL, cells[0]))
+            cells = [
+                str(cell or "").strip(PADDING) for cell in (column[row] for column in frame.get_columns()[:3])
+            ]
+            titled = (
+                self.table.header and cells[0].lower() == self.table.header[int(frame.columns[0])].lower()
+            )
+            suspect[row] = (
+                titled or not all(cells) or cells[0].startswith("##") or bool(re.search(_TOTAL, cells[0]))
+            )
         for column in frame.get_columns()[:3]:
             if column.has_nulls():
                 suspect |= column.is_null().to_numpy()

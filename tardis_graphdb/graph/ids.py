@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-
 from typing import Any
+
 import numpy as np
 
 from ..errors import counted, some, warn

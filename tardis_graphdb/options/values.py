@@ -45,10 +45,14 @@ PADDING = " \t\n\r\v\f\0\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" 
 """Spaces of every kind, and the invisible marks that exports leave around a cell."""
 
 
-UNSEEN = "[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]"
+UNSEEN = "[\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]"
+JOINER = "(^|[ -\u024f])[\u200c\u200d]+"
 GAP = "[ \t\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]+"
 HYPHEN = "[\u2010\u2011]"
-"""Patterns for what the eye cannot tell, within a cell, from nothing, from one space and from a hyphen."""
+"""Patterns for what the eye cannot tell, within a cell, from nothing, from one space and from a hyphen.
+
+Joiners show in emoji and in some scripts, but not after a Latin letter.
+"""
 
 _MISSING_WORDS = (
     "n/a|n.a.|n.a|n/k|null|(null)|<null>|none|unk|unknown|not known|not recorded|not available|not applicable|"
@@ -87,7 +91,7 @@ def tidy(text: str) -> str:
     """
     if text.isascii() and "  " not in text and "\t" not in text:
         return text.strip(PADDING)
-    text = re.sub(HYPHEN, "-", re.sub(GAP, " ", re.sub(UNSEEN, "", text)))
+    text = re.sub(HYPHEN, "-", re.sub(GAP, " ", re.sub(JOINER, r"\1", re.sub(UNSEEN, "", text))))
     return unicodedata.normalize("NFC", text.strip(PADDING))
 
 

@@ -35,5 +35,4 @@ def test_the_answer_is_right_or_the_doubt_is_named(case, tmp_path, monkeypatch):
     answer = json.loads(run.stdout) if run.exit_code == 0 else {"warnings": [run.stderr]}
     right = "right" in case and all(answer.get(key) == value for key, value in case["right"].items())
     said = " ".join(answer["warnings"])
-    print("RIGHT" if right else "NAMED", case["name"], run.stderr)
     assert right or ("or_names" in case and all(word in said for word in case["or_names"]))

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...errors import InputError
-from ...options.values import GAP, HYPHEN, MISSING, UNSEEN
+from ...options.values import GAP, HYPHEN, JOINER, MISSING, UNSEEN
 from ..numerals import as_integers
 from ..table import Batch, Table, drained, nulled, trimmed, without
 from .dictionary import Dictionary
@@ -35,7 +35,12 @@ def id_cells(cells: pl.Series, where: str) -> pl.Series:
         return text
     if not text.str.join("\x01").str.contains(r"[^\x01 -~]|  |\x01 | \x01|^ | $").any():
         return without(text, MISSING)
-    text = text.str.replace_all(UNSEEN, "").str.replace_all(GAP, " ").str.replace_all(HYPHEN, "-")
+    text = (
+        text.str.replace_all(UNSEEN, "")
+        .str.replace_all(JOINER, "${1}")
+        .str.replace_all(GAP, " ")
+        .str.replace_all(HYPHEN, "-")
+    )
     return trimmed(text).str.normalize("NFC")
 
 
