@@ -41,9 +41,7 @@ def install(neo4j_home: str | None, solvers: int | None, allow_query: bool | Non
         folder = server.plugins
     else:
         folder = plugins_folder(neo4j_home)
-    built = jar.build()
-    is_new = not jar.is_installed(built, folder)
-    jar.install(built, folder)
+    is_new = jar.install(jar.build(), folder)
     settings = jar.configure(folder, solvers=solvers, allow_query=allow_query)
     terminal.say(
         f"{'Installed' if is_new else 'Kept'} {folder / jar.JAR}, with its settings in {jar.SETTINGS}.\n"

@@ -50,13 +50,16 @@ class Drawing:
         """It follows the options of the newest written set, if there is one."""
         newest = (
             "MATCH (r:TardisRun {part: $part, current: true}) WITH r ORDER BY r.written DESC LIMIT 1 "
-            "RETURN r {.options, .node_label, .id_property}"
+            "RETURN properties(r)"
         )
         run = connection.read(value, newest, part=SOLVE) or {}
-        stored, row = json.loads(run.get("options") or "{}"), COMMANDS[SOLVE]
+        model, row = Model.stored(run), COMMANDS[SOLVE]
+        stored = {name: it for name, it in model.options().items() if it} | json.loads(
+            run.get("options", "{}")
+        )
         asked = [name for name in row.on_neo4j if name in stored and name not in row.writes]
         options = ", ".join(f"{name}: {json.dumps(stored[name])}" for name in asked)
-        return cls(_CHAINS.format(options=options), Model.stored(run).id_properties)
+        return cls(_CHAINS.format(options=options), model.id_properties)
 
 
 class BrowserServer(ThreadingHTTPServer):

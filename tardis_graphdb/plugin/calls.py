@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..db.nodes import find_nodes
+from ..db.nodes import keys_in
 from ..db.pages import Tx, run
 from ..db.pull.graph import pull
 from ..db.queue.stored import as_option
@@ -31,9 +31,7 @@ def answer(channel: Channel, request: Json) -> Json:
     with collected() as said:
         analysis = _analysis(procedure, request["options"], request["settings"].get("allow_query") is True)
         graph = pull(caller, analysis)
-        keys = dict(
-            zip(graph.ids, caller.read(find_nodes, graph.origin, graph.ids).keys.tolist(), strict=True)
-        )
+        keys = dict(zip(graph.ids, caller.read(keys_in, graph).tolist(), strict=True))
         analysis = caller.read(_with_ids, analysis, keys)
         result = ask(graph, analysis)
         answered = time.perf_counter()

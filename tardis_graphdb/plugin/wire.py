@@ -12,7 +12,7 @@ from neo4j.time import Duration
 
 from ..options.values import Json
 
-_TAG = "$"
+_TAG = "\0"
 
 
 @dataclass(frozen=True)

@@ -193,6 +193,7 @@ def test_a_worker_restarts_a_local_server_that_died_and_waits_for_one_that_was_s
         assert labelled(connection) == ["a", "d"]
     waits = worker.log().count("waiting for Neo4j")
     tardis("db", "stop")
+    assert "Stopped." in server.log.read_text()
     eventually(lambda: worker.log().count("waiting for Neo4j") > waits)
     worker.terminate()
     assert (worker.wait(60), server.process(), worker.log().count("has died")) == (0, None, 1)

@@ -176,7 +176,6 @@ def test_warnings_come_with_every_mode(ward):
         ("solve({since: point({x: 1, y: 2})})", "since:"),
         ("solve({since: date('+12024-01-01')})", "since:"),
         ("solve({budget: n})", "budget: must be a whole number"),
-        ("solve({`$`: ['node', 'x']})", "no option '$'"),
         ("solve({nodes: 'people.csv'})", "a file or an address"),
         ("solve({tests: 'tests.csv'})", "a file or an address"),
         ("solve({scheduler: 'elsewhere'})", "a file or an address"),
@@ -198,6 +197,10 @@ def test_a_bad_map_is_refused_in_cyphers_words(ward, call, message):
     assert message in said and "Unexpected" not in said and "Exception" not in said
     assert "--" not in said.replace("--allow-query", "")
     assert count(ward, "()") == 5
+
+
+def test_a_map_cannot_pose_as_another_value(ward):
+    assert "no option '\\x00'" in refusal(ward, "CALL tardis.solve($map)", map={"\0": ["node", "x"]})
 
 
 def test_an_allowed_query_only_reads(ward, server):

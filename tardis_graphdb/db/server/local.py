@@ -114,13 +114,12 @@ class LocalServer:
         """As :meth:`start`, and restart a server that runs with another version's settings or procedures."""
         if self.start():
             return
-        jar = self._plugin_jar()
-        if not self.is_confined() or (jar and not plugin.is_installed(jar, self.plugins)):
+        with self._lock():
+            is_outdated = self._install_plugin() or not self.is_confined()
+        if is_outdated:
             note("Restarting the local Neo4j, which runs with older settings or procedures.")
             self.stop()
             self.start()
-        elif jar:
-            plugin.configure(self.plugins)
 
     def is_confined(self) -> bool:
         """Whether it was last started with this version's settings, which confine ``LOAD CSV``."""
@@ -223,11 +222,10 @@ class LocalServer:
             raise self._lost_password()
         self.kill()  # a process whose folder was deleted under it
         java = java_command(jars.fetch(version))
-        for folder in (self._conf.parent, self.log.parent, self.imports, self.plugins):
+        for folder in (self._conf.parent, self.log.parent, self.imports):
             folder.mkdir(exist_ok=True)
         self._stopped.unlink(missing_ok=True)
-        if jar := self._plugin_jar():
-            plugin.install(jar, self.plugins)
+        self._install_plugin()
         main = [
             RELEASES[version][0],
             self._home_argument,
@@ -250,13 +248,14 @@ class LocalServer:
                     break
         raise self._failure()
 
-    def _plugin_jar(self) -> Path | None:
-        """The procedures' jar, if it can be had. Everything else works without it."""
+    def _install_plugin(self) -> bool:
+        """Returns whether the jar is another than before. Everything else works without one."""
         try:
-            return plugin.build()
+            self.plugins.mkdir(exist_ok=True)
+            return plugin.install(plugin.build(), self.plugins)
         except (DatabaseError, OSError) as error:
             warn(f"The procedures could not be built, so CALL tardis.… may not work. {error}")
-            return None
+            return False
 
     def _new_password(self, java: list[str]) -> str:
         """Set the first password, through a file, so that it is never in the process list."""

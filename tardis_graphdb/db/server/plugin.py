@@ -4,7 +4,6 @@ The Java in ``plugin/java`` only carries messages. The class that declares the p
 :data:`PROCEDURES`. Beside the jar, ``tardis.json`` tells it how to start a solver.
 """
 
-import filecmp
 import hashlib
 import json
 import os
@@ -114,17 +113,13 @@ def build() -> Path:
     return jar
 
 
-def is_installed(jar: Path, plugins: Path) -> bool:
-    return (plugins / JAR).exists() and filecmp.cmp(jar, plugins / JAR, shallow=False)
-
-
-def install(jar: Path, plugins: Path) -> None:
-    """Put the jar and its settings in place. A running server keeps the jar that it has opened."""
+def install(jar: Path, plugins: Path) -> bool:
+    """Put the jar and its settings in place. Returns whether it is new, so that the server needs a restart."""
     configure(plugins)
-    if not is_installed(jar, plugins):
-        draft = plugins / f"{JAR}.new"
-        shutil.copyfile(jar, draft)
-        _publish(draft)
+    if (plugins / JAR).exists() and (plugins / JAR).read_bytes() == jar.read_bytes():
+        return False
+    _publish(shutil.copyfile(jar, plugins / f"{JAR}.new"))
+    return True
 
 
 def configure(
@@ -132,8 +127,9 @@ def configure(
 ) -> dict[str, object]:
     """Point the jar at this Python, and return its settings. Those that are not given stay as they were."""
     settings: dict[str, object] = {"solvers": min(max(cores(), 2), 4), "allow_query": False}
-    with suppress(OSError, ValueError, TypeError):
-        settings |= json.loads((plugins / SETTINGS).read_text("utf-8"))
+    with suppress(OSError, ValueError, TypeError, KeyError):
+        kept = json.loads((plugins / SETTINGS).read_text("utf-8"))
+        settings = {"solvers": max(int(kept["solvers"]), 1), "allow_query": kept["allow_query"] is True}
     given = {"solvers": solvers, "allow_query": allow_query}
     settings |= {name: value for name, value in given.items() if value is not None}
     is_on_path = any(_PACKAGE.parent == Path(folder) for folder in site.getsitepackages())

@@ -30,11 +30,11 @@ import org.neo4j.graphdb.Path;
 import org.neo4j.graphdb.Relationship;
 
 /**
- * Cypher's values as JSON. A value that JSON lacks is an object with the one key "$", which holds its kind and
- * its parts. So is a map that has this key. wire.py is the other side.
+ * Cypher's values as JSON. A value that JSON lacks is an object whose one key, a zero byte, holds its kind
+ * and its parts. So is a map that has this key. wire.py is the other side.
  */
 final class Wire {
-    private static final String TAG = "$";
+    private static final String TAG = "\0";
     private static final JsonFactory JSON = JsonFactory.builder()
             .disable(JsonWriteFeature.WRITE_NAN_AS_STRINGS)
             .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
