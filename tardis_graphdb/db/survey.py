@@ -32,7 +32,7 @@ EVENTS = _words(
     "visits?|encounters?|events?|meetings?|stays?|admissions?|sessions?|shifts?|gatherings?|calls?"
 )
 HOMES = _words(
-    "household|housemate|roommate|flatmate|classmate|cohabits?|lives?|family|spouse|married|partner|sibling|shares"
+    "households?|home|house|housemate|roommate|flatmate|classmate|cohabits?|lives?|family|spouse|married|partner|sibling|shares"
 )
 TESTS = _words("tests?|swabs?|results?|samples?|specimens?|isolates?|cultures?|pcr|screens?|screenings?")
 _RESULTS = _words(r"\w*results?|outcome|positive|detected|interpretation")

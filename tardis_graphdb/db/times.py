@@ -62,7 +62,8 @@ LOCAL = TimeType(
     f"localdatetime({_INSTANT})",
 )
 # Java knows these zones by other names.
-_ZONES = {"UTC": "Z", "Factory": "Z", "EST": "-05:00", "MST": "-07:00", "HST": "-10:00", "ROC": "Asia/Taipei"}
+_ZONES = {"EST": "-05:00", "MST": "-07:00", "HST": "-10:00", "ROC": "Asia/Taipei"}
+_ZONES |= dict.fromkeys(("UTC", "GMT+0", "GMT-0", "Factory", "localtime", "posixrules"), "Z")
 _TYPES = {"INTEGER": NUMBER, "FLOAT": NUMBER} | {kind.cypher: kind for kind in (TEXT, DATE, ZONED, LOCAL)}
 
 

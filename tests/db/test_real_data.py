@@ -69,4 +69,27 @@ def test_neo4js_own_contact_tracing_example_is_used_as_it_is(data, private_serve
             assert all(visit["starttime"] <= hop["time"] <= visit["endtime"] for visit in hop["path"][1::2])
         assert hops[0]["source"] in cases["members"]
         db.clear()
+        check_the_other_ways_to_read_it(tardis, model[:2])
         assert snapshot(db) == before
+
+
+def check_the_other_ways_to_read_it(tardis, server):
+    cases = (
+        *server,
+        "--targets",
+        "healthstatus=Sick",
+        "--deadline",
+        "confirmedtime",
+        "--latency",
+        "2d",
+        "--json",
+    )
+    query = "MATCH (p:Person)-->(v:Visit)-->(l:Place) "
+    query += "RETURN p.id AS source, l.id AS target, v.starttime AS time, v.endtime AS end"
+    assert tardis("solve", *cases, "--query", query)["size"] == 65
+    endless = ("--visits", "--relationship", "VISITS", "--time-property", "starttime")
+    assert tardis("solve", *server, *endless, "--json")["size"] == 1
+    suggested = tardis("model", "suggest", *server, "--json")
+    assert [one["contacts"] for one in suggested] == [5009, 5009]
+    for one_model in suggested:
+        assert tardis("solve", *cases, *one_model["flags"].split())["size"] == 65

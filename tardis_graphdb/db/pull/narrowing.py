@@ -111,7 +111,10 @@ def narrowing(connection: Connection, tx: Tx, found: Fit, analysis: Analysis, wa
 def _oddities(tx: Tx, found: Fit, holder: Holder, exact: str) -> tuple[int, int]:
     """How many times are of another type than ``exact``, and how many are missing."""
     _, start, end = found.timing.bindings(*holder.times())
-    odd = [f"NOT {start} IS :: {exact} NOT NULL"] + [f"NOT {end} IS :: {exact}"] * found.timing.lasting
+    # Given NOT x IS :: T NOT NULL, Neo4j scans the index, and so misses the nulls.
+    odd = [f"{start} IS NULL", f"NOT {start} IS :: {exact}"] + [
+        f"NOT {end} IS :: {exact}"
+    ] * found.timing.lasting
     odd += [f"{start} <> {start}"] * (exact == "FLOAT")
     cypher = f"MATCH {holder.alone} WHERE {' OR '.join(odd)} RETURN count({start}), count(*)"
     [(mixed, total)] = run(tx, cypher)

@@ -202,7 +202,7 @@ def test_what_is_guessed_or_left_unread_is_said(ward, tardis):
 
 
 def test_the_server_knows_every_zone(db):
-    zones = sorted(map(zone_name, available_timezones() - {"localtime", "posixrules"}))
+    zones = sorted(map(zone_name, available_timezones()))
     odd = [name for name in zones if "/" not in name or name.startswith("Etc/")]
     assert one(
         db, "UNWIND $zones AS zone RETURN count(datetime({year: 2024, timezone: zone}))", zones=odd
