@@ -19,7 +19,7 @@ from ..options.selection import ContactOptions
 from ..questions.result import Result, preview_of, records
 from ..runtime.progress import note
 from . import terminal
-from .declare import command, json_option, options, output_option, take_connection
+from .declare import command, file_argument, json_option, options, output_option, take_connection
 
 _NAMES = [name for name in ModelOptions.options() if name != "query"]
 _STORED = without(_NAMES, "standing", "event_label")
@@ -31,12 +31,12 @@ _ROWS = 200
     "import",
     "tardis import contacts.csv --nodes people.csv --tests tests.csv\ntardis import stays.csv --visits --end left",
 )
-@click.argument("file", required=False)
+@file_argument
 @options(
     ImportOptions, FileOptions, LaboratoryOptions, *_STORED, ConnectionOptions, ContactOptions, "directed"
 )
 @json_option
-def import_(file: str | None, as_json: bool, **values: Any) -> None:
+def import_(file: str | tuple[str, ...] | None, as_json: bool, **values: Any) -> None:
     """Load the contacts in FILE into Neo4j, with any --tests and --distances, or only those.
 
     Importing the same rows again changes nothing. Later commands remember --visits, --directed and ends.

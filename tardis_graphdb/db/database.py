@@ -11,7 +11,7 @@ from ..options.database import ConnectionOptions, ImportOptions, ModelOptions, W
 from ..options.evidence import LaboratoryOptions
 from ..options.files import FileOptions
 from ..options.keywords import takes
-from ..options.values import FilePath, TableSource
+from ..options.values import FilePath, Tables
 from ..questions.asking import with_laboratory
 from ..questions.result import Result, records
 from . import library
@@ -68,14 +68,14 @@ class Database:
         return with_laboratory(only_matching(graph, options.conditions), options)
 
     @takes([*ImportOptions.options(), *FileOptions.options(), *without(_READING, *_UNSTORED), *_LABORATORY])
-    def load(self, data: TableSource | TemporalGraph | None = None, *, options: Analysis) -> Imported:
+    def load(self, data: Tables | TemporalGraph | None = None, *, options: Analysis) -> Imported:
         """Import contacts, tests and distances, and return the counts of what changed.
 
         Loading the same data again changes nothing. Bad input is refused before anything is written. A load that
         is cut short leaves a part, which cannot be pulled until the load is repeated.
 
         Args:
-            data: A file's path, a pandas or polars frame, or a graph. Leave it out to add only tests or distances.
+            data: A file's path, a pandas or polars frame, a list of those, or a graph. Leave it out for only tests or distances.
 
         >>> with connect() as db:
         ...     db.load(TemporalGraph.from_contacts([("a", "b", 1)])).contacts_created

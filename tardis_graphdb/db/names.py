@@ -15,13 +15,17 @@ _RESERVED = re.compile(r"Tardis[A-Z][a-z]+")
 _UNSAFE = re.compile(r"\\[uU]|[\x00\ud800-\udfff]")
 
 
+def is_usable(name: str) -> bool:
+    return bool(name.strip()) and len(name) <= _LONGEST and not _UNSAFE.search(name)
+
+
 def quoted(name: str) -> str:
     """A name that Cypher reads as exactly that name.
 
     >>> print(quoted("a`b c"))
     `a``b c`
     """
-    if not name.strip() or len(name) > _LONGEST or _UNSAFE.search(name):
+    if not is_usable(name):
         raise InputError(
             f"{name[:80]!r} cannot be a label, type or property name in Neo4j. A name is not blank, has at "
             f"most {_LONGEST:,} characters, and holds neither a backslash followed by u nor a zero byte."

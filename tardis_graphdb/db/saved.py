@@ -12,7 +12,7 @@ from ..options.analysis import Analysis
 from ..options.database import join_names, split_names
 from ..options.spelling import named
 from .model import FIELDS, Model, one_each, storable_options, stored_options
-from .names import is_reserved, quoted
+from .names import is_reserved, is_usable, quoted
 from .pages import Tx, run, value
 from .records import FORMAT, Record, lock, require_known_format
 from .survey import counts, ends
@@ -55,15 +55,13 @@ class Catalogue:
     def read(cls, tx: Tx) -> Self:
         [(labels, types, models, imports, runs)] = run(tx, _CATALOGUE)
         written = {name for one in runs for name in one["labels"] or ()}
-        links = {
-            "PRODUCED",
-            "LIKELY_INFECTED",
-            *(name for one in runs for name in one["relationships"] or ()),
-        }
+        links = {"LIKELY_INFECTED", *(name for one in runs for name in one["relationships"] or ())}
         saved = stored_options(require_known_format(models[0], "The saved model")) if models else {}
         return cls(
-            sorted(name for name in labels if name not in written and not is_reserved(name)),
-            sorted(set(types) - links),
+            sorted(
+                name for name in labels if name not in written and is_usable(name) and not is_reserved(name)
+            ),
+            sorted(filter(is_usable, set(types) - links)),
             {name: saved[name] for name in SAVED if name in saved},
             native(imports),
         )
@@ -106,6 +104,9 @@ def effective_model(tx: Tx, analysis: Analysis) -> Model:
 def settled(tx: Tx, catalogue: Catalogue, analysis: Analysis) -> Analysis:
     """The analysis with the options that it leaves out taken from the database."""
     given = {name: value for name, value in analysis.given().items() if name in SAVED}
+    for option, known in (("node_label", catalogue.labels), ("relationship", catalogue.types)):
+        if given.get(option) in known:  # it may hold a bar, and be one name
+            given[option] = join_names([given[option]])
     options = _still_meant(tx, catalogue, given) | given
     options = _recorded(catalogue, Model.from_options(options), options) | options
     if options.get("event_label") or options.get("place_label") or options.get("visits"):
@@ -139,7 +140,6 @@ def _still_meant(tx: Tx, catalogue: Catalogue, given: Record) -> Record:
     elif (
         ("event_label" in given and not model.event_label)
         or (model.query and "query" not in given and types)
-        or (model.event_label and given.get("visits"))
         or (other_types and not _same_shape(tx, model, labels or model.node_labels, types))
     ):
         saved = {name: value for name, value in saved.items() if name not in _OF_CONTACTS}
@@ -168,7 +168,7 @@ def _same_shape(tx: Tx, model: Model, labels: tuple[str, ...], types: tuple[str,
 
 def _recorded(catalogue: Catalogue, model: Model, options: Record) -> Record:
     """What imports recorded, so that their data means what their files meant."""
-    keys = {one["node_label"]: one["id_property"] for one in catalogue.imports}
+    keys = {one["node_label"]: one["id_property"] for one in catalogue.imports if "id_property" in one}
     recorded: Record = {}
     if keys.keys() & set(model.node_labels):
         recorded["id_property"] = one_each(keys.get(label, "id") for label in model.node_labels)

@@ -94,6 +94,8 @@ class ContactReader:
 
     def _misleads(self, graph: TemporalGraph, narrow: Narrowing) -> bool:
         """Whether the latest time was not this model's, or a condition keeps nothing and must say what there is."""
+        if not len(graph.start) and graph.axis.numeric:
+            return True  # with no number left, nothing says whether they are Unix times
         with muted():
             unmatched = not all(matching_contacts(graph, one).any() for one in self.analysis.conditions)
         return unmatched or narrow.latest not in (None, latest_tick(graph))

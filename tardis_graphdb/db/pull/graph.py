@@ -16,9 +16,9 @@ from ...options.spelling import named
 from ...runtime.progress import note
 from .. import nodes as node_reads
 from ..connection import Connection
-from ..model import STORED, Model
+from ..model import STORED, Model, any_of
 from ..names import AbsentError, absent, quoted
-from ..pages import Positions, Tx
+from ..pages import Positions, Tx, keys_of
 from ..saved import Catalogue, settled
 from ..survey import counts
 from . import tables, unused
@@ -102,7 +102,7 @@ class _Pull:
         if analysis.query is None:
             graph = self._described(graph, keys, analysis)
         else:
-            graph = self._with_bystanders(graph, keys, analysis)
+            graph, keys = self._with_bystanders(graph, keys, analysis)
         if model.standing:
             pairs, accounts = standing_pairs(tx, model, Positions(keys))
             graph = replace(graph, standing=pairs, accounts=(*graph.accounts, *accounts))
@@ -182,24 +182,37 @@ class _Pull:
         )
         return replace(graph, node_properties=columns, node_labels=masks)
 
-    def _with_bystanders(self, graph: TemporalGraph, keys: np.ndarray, analysis: Analysis) -> TemporalGraph:
-        """As :meth:`_described`, and with the model's nodes that a query did not return, in case they are cases."""
+    def _with_bystanders(
+        self, graph: TemporalGraph, keys: np.ndarray, analysis: Analysis
+    ) -> tuple[TemporalGraph, np.ndarray]:
+        """As :meth:`_described`, and with the model's nodes that a query did not return, in case they are cases.
+
+        Those that have a standing contact join the graph at once. It comes with the keys of its nodes.
+        """
         model = graph.origin
         assert isinstance(model, Model)
         nodes = node_reads.Nodes.of(self.tx, model) if (keys >= 0).any() else node_reads.Nodes(keys[:0], [])
-        taken = set(map(str, graph.ids))
-        others = [
-            i for i, node in enumerate(nodes.ids) if str(node) not in taken and not node_reads.unusable(node)
-        ]
+        first = {str(node): i for i, node in enumerate(nodes.ids) if not node_reads.unusable(node)}
+        others = sorted(first[text] for text in first.keys() - set(map(str, graph.ids)))
+        housed = (
+            keys_of(self.tx, model.label, f"(n)-[:{any_of(model.standing_types)}]-()")
+            if model.standing
+            else []
+        )
+        joining = np.isin(nodes.keys, housed)
+        others.sort(key=lambda i: not joining[i])
+        keys = np.concatenate([keys, nodes.keys[others]])
         everyone = replace(graph, ids=[*graph.ids, *(nodes.ids[i] for i in others)])
-        everyone = self._described(everyone, np.concatenate([keys, nodes.keys[others]]), analysis)
-        none, count = graph.source[:0], len(graph)
+        everyone = self._described(everyone, keys, analysis)
+        none, count = graph.source[:0], len(graph) + int(joining[others].sum())
         bystanders = replace(
             everyone, source=none, target=none, start=graph.start[:0], end=None, contact_properties={}
         )
-        return replace(
+        graph = replace(
             graph,
+            ids=everyone.ids[:count],
             node_properties={name: cells[:count] for name, cells in everyone.node_properties.items()},
             node_labels={name: mask[:count] for name, mask in everyone.node_labels.items()},
             bystanders=in_text_order(bystanders) if others else None,
         )
+        return graph, keys[:count]

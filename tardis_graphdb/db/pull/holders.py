@@ -84,7 +84,9 @@ def fit(tx: Tx, catalogue: Catalogue, analysis: Analysis, wanted: list[str], *, 
     if model.end_property and not any(lasting) and any(one.count for one in holders):
         raise _lacking(tx, holders[0], holders[0].end or "", "end_property")
     holders = [
-        one if lasts or not one.count else _without_end(one, model, guessing and one.name not in imported)
+        one
+        if lasts or not one.count
+        else _without_end(one, model, wanted, guessing and one.name not in imported)
         for one, lasts in zip(holders, lasting, strict=True)
     ]
     lasts = any(one.end for one in holders)
@@ -205,7 +207,7 @@ def _timed(tx: Tx, holders: list[Holder]) -> tuple[list[Holder], list[str]]:
     return timed, [one.name for one in standing]
 
 
-def _without_end(holder: Holder, model: Model, guessing: bool) -> Holder:
+def _without_end(holder: Holder, model: Model, wanted: list[str], guessing: bool) -> Holder:
     """Visits that last an instant hardly ever meet, so they take what looks like their end."""
     start: Property = holder.shape[holder.start]
     end = likely_end(holder.shape, start) if guessing else None
@@ -215,7 +217,7 @@ def _without_end(holder: Holder, model: Model, guessing: bool) -> Holder:
             f"{named('end_property', end.name)}, or for visits that do not last {named('end_property', start.name)}."
         )
         return replace(holder, end=end.name)
-    if end and end.type != "DURATION":
+    if end and end.name not in wanted:
         warn(
             f"The {holder.noun}s have {end.name!r}, which is not used, so each lasts an instant. If it is their "
             f"end, say {named('end_property', end.name)}."

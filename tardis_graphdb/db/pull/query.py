@@ -71,7 +71,7 @@ class QueryReader:
         ids, keys, places, numbers = self._identified(source, target)
         if spare and places is None:
             timing, rest = replace(timing, lasting=False), [rest[0], *rest[2:]]
-            if spare.type != "DURATION":
+            if spare.name not in self.wanted:
                 warn(
                     f"{named('query')} returns {spare.name!r}, which is not used, so each contact lasts an "
                     "instant. If it is their end, return it AS end."
@@ -233,9 +233,11 @@ class QueryReader:
         keys, found = np.full(len(ids), -1), self._found(ids)
         keys[at[at >= 0]] = own[at >= 0]
         astray = (found >= 0) & (found != keys)
-        same_name = bool(set(self.preferred) & set(self.model.id_properties.values()))
+        # A property of other nodes, under another name, may well hold the id of the model's node on purpose.
+        meant = set(self.preferred) & set(self.model.id_properties.values())
+        meant |= set(self.model.node_labels) & {name for kind in set(labels.values()) for name in kind}
         lost = (found < 0).any() and (self.needed or len(self.model.node_labels) > 1)
-        if (lost or (astray.any() and same_name)) and all(labels.get(key) for key in keys.tolist()):
+        if (lost or (astray.any() and meant)) and all(labels.get(key) for key in keys.tolist()):
             return self._as_nodes(columns, labels)
         return ids, found, numbers
 

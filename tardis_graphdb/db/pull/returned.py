@@ -33,15 +33,16 @@ def lead_to_places(analysis: Analysis, labels: Labels, sources: np.ndarray, targ
         {name for key in np.unique(keys).tolist() for name in labels.get(key, ())}
         for keys in (sources, targets)
     )
-    if (
-        not second
-        or second & {*first, *Model.of(analysis).node_labels}
-        or any(like(PEOPLE, name) for name in second)
-    ):
+    people = {*first, *Model.of(analysis).node_labels}
+    mixed = bool(second & people) or any(like(PEOPLE, name) for name in second)
+    second = {
+        name for name in second - people if not mixed or (like(PLACES, name) and not like(PEOPLE, name))
+    }
+    if not second:
         return False
-    which = f"The targets of {named('query')} are {some(sorted(second))} nodes, and its sources are not"
+    which = f"{'Some' if mixed else 'The'} targets of {named('query')} are {some(sorted(second))} nodes, and its sources are not"
     as_people = f"name every label with {named('node_label')}"
-    placed = all(like(PLACES, name) or like(EVENTS, name) for name in second)
+    placed = not mixed and all(like(PLACES, name) or like(EVENTS, name) for name in second)
     if (
         placed
         and not any(like(PLACES, name) for name in first)
@@ -95,8 +96,11 @@ def model_for(tx: Tx, analysis: Analysis, labels: Labels, preferred: Iterable[st
             "again. Give them one, or return an id of theirs."
         )
     present = sorted(set().union(*kinds))
-    sizes = dict(zip(present, counts(tx, [f"(:{quoted(name)})" for name in present]), strict=True))
-    named_labels = [name for name in model.node_labels if analysis.node_label or name in present]
+    every = [*present, *model.node_labels]
+    sizes = dict(zip(every, counts(tx, [f"(:{quoted(name)})" for name in every]), strict=True))
+    named_labels = [
+        name for name in model.node_labels if name in present or (analysis.node_label and sizes[name])
+    ]
 
     def keyed(chosen: list[str]) -> dict[str, str]:
         own = {

@@ -17,6 +17,7 @@ from ..saved import Catalogue
 from ..survey import EVENTS, HOMES, PEOPLE, PLACES, Property, like, likely_end, likely_start
 from .unused import NEVER_CONTACTS
 
+_FIRST = ("node_label", "id_property", "event_label", "place_label", "relationship", "visits")
 _MOST_LABELS = 60
 _NODES_FOR_A_KEY = 20_000
 
@@ -45,7 +46,8 @@ class Suggestion:
 
 
 def spelt(options: dict[str, Any]) -> str:
-    """Options as the caller would write them."""
+    """Options as the caller would write them, with those that give the shape first."""
+    options = {name: options[name] for name in _FIRST if name in options} | options
     if current().style != "flag":
         return ", ".join(named(name, value) for name, value in options.items())
     several = {name: split_names(value) for name, value in options.items() if name in SEVERAL}
@@ -216,8 +218,6 @@ class _Sample:
     def _of_types(self, people: list[str], types: list[str], doubts: int, **options: Any) -> Suggestion:
         starts = [self.starts[name] for name in types]
         closes = [likely_end(self.of_type[name], start) for name, start in zip(types, starts, strict=True)]
-        if not options:  # a contact's Duration is more often its weight than its end
-            closes = [None if end and end.type == "DURATION" else end for end in closes]
         found = survey.ends(self.tx, people, types).values()
         rows = sum(min(one.total, one.leaving or one.arriving) for one in found)
         mixed = len({start.kind for start in starts}) > 1

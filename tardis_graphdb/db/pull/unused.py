@@ -36,15 +36,12 @@ def mind_other_types(tx: Tx, catalogue: Catalogue, model: Model, analysis: Analy
 
 def mind_other_people(tx: Tx, catalogue: Catalogue, model: Model) -> None:
     """People of other labels at the same events, or visiting the same places."""
-    if model.event_labels:
-        labels = _far_labels(
-            tx, f"(:{any_of(model.event_labels)})-[:{model.type}]-(x) WHERE NOT x:{model.label}"
-        )
-    else:
-        others = [name for name in catalogue.labels if name not in model.node_labels and like(PEOPLE, name)]
-        pattern = f"(x:{any_of(tuple(others))})-[:{model.type}]->() WHERE NOT x:{model.label}"
-        labels = _far_labels(tx, pattern) if others and not catalogue.imported(model) else []
-    if people := [name for name in labels if like(PEOPLE, name) and name in catalogue.labels]:
+    others = tuple(name for name in catalogue.labels if name not in model.node_labels and like(PEOPLE, name))
+    if not others or catalogue.imported(model):
+        return
+    far = f"(:{any_of(model.event_labels)})" if model.event_labels else "()"
+    labels = _far_labels(tx, f"(x:{any_of(others)})-[:{model.type}]-{far} WHERE NOT x:{model.label}")
+    if people := [name for name in labels if name in others]:
         warn(
             f"{some(people)} nodes are at {'the events' if model.event_labels else 'places'} too, and are not read, "
             f"so no chain passes through them. To read them, repeat {named('node_label')}."

@@ -113,7 +113,7 @@ def test_events_that_people_attend(db, tardis):
     fill(db, cypher, MEETINGS)
     expected = tg.solve(tg.TemporalGraph.from_contacts(MEETINGS, PEOPLE), **QUESTION)
     said = tardis("solve", status=2).stderr
-    assert "--time-property date --event-label Encounter" in said
+    assert "--event-label Encounter --time-property date" in said
     hops, contacts = check(db, tardis, ("--event-label", "Encounter", "--time-property", "date"), expected)
     assert [hop["path"][2]["date"] for hop in hops] == [hop["time"] for hop in hops]
     who = hops[-1]["target"]
@@ -199,6 +199,12 @@ def test_what_is_guessed_or_left_unread_is_said(ward, tardis):
     ]:
         ward.query(f"MATCH ()-[r:CONTACT|CALLED]->() WITH r, r.time % 7 AS i SET r.at = {times}")
         assert message in tardis("solve", *both, "--time-property", "at")["warnings"][0]
+
+
+def test_a_name_may_hold_a_bar(db):
+    db.query("CREATE (:`A|B` {id: 1})-[:`IN|OUT` {time: 1}]->(:`A|B` {id: 2})")
+    db.write(tg.solve(db.pull(node_label="A|B", relationship="`IN|OUT`")))
+    assert [row["other"] for row in db.query("contacts", id=1)] == [2]
 
 
 def test_the_server_knows_every_zone(db):

@@ -53,6 +53,17 @@ def test_a_case_that_the_query_leaves_out_is_an_introduction(ward, tardis):
     assert (found["size"], "z" in found["members"]) == (2, True)
     with pytest.warns(tg.TardisWarning, match="Added 1 node"):
         assert tg.solve(ward.pull(query=query), targets=":Case").members == found["members"]
+    ward.query("MATCH (x {id: 'x'}), (z {id: 'z'}) CREATE (x)-[:HOUSEHOLD]->(z)")
+    assert (
+        tardis("solve", "--query", query, "--targets", ":Case", "--standing", "HOUSEHOLD", "--json")["size"]
+        == 1
+    )
+
+
+def test_a_returned_property_that_is_another_nodes_id_writes_to_its_own(db, tardis):
+    db.query("CREATE (:Person {id: 1, badge: 2})-[:MET {time: 1}]->(:Person {id: 2, badge: 1})")
+    found = tardis("solve", "--query", ANY.format("a.badge", "b.badge"), "--directed", "--write", "--json")
+    assert (found["members"], labelled(db, key="badge"), labelled(db)) == ([2], [2], [1])
 
 
 def test_places_and_ends_of_a_query(db, tardis):
