@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -40,13 +41,13 @@ class Scores:
     claims: defaultdict[str, list[tuple[float, bool]]] = field(default_factory=lambda: defaultdict(list))
 
     def rank(
-        self, outbreak: Outbreak, count: int, sources: np.ndarray, missed: np.ndarray, infector: np.ndarray
+        self, outbreak: Outbreak, number: int, sources: np.ndarray, missed: np.ndarray, infector: np.ndarray
     ) -> None:
         """Score a count, people in order of being an introduction, a risk of infection, and infectors."""
         truth, others = outbreak.introduced, ~outbreak.cases
-        self.values["count within 1"].append(abs(count - truth.sum()) <= 1)
-        self.values["count minus truth"].append(count - truth.sum())
-        self.values["top k are introductions"] += truth[sources[:count]].tolist()
+        self.values["count within 1"].append(abs(number - truth.sum()) <= 1)
+        self.values["count minus truth"].append(number - truth.sum())
+        self.values["top k are introductions"] += truth[sources[:number]].tolist()
         self.values["top one is"].append(truth[sources[0]])
         hidden, clear = (missed[others & ((outbreak.exposed != NEVER) == was)] for was in (True, False))
         if len(hidden) and len(clear):
@@ -57,11 +58,11 @@ class Scores:
         ].tolist()
 
     def add(self, outbreak: Outbreak, result: tg.Inference) -> int:
-        found, count, truth = result.workings, result.introductions, outbreak.introduced
+        found, said, truth = result.workings, result.introductions, outbreak.introduced
         order = np.argsort(-found.introduction, kind="stable")
-        self.rank(outbreak, count.median, order, found.infected, found.infector)
-        self.values["interval holds"].append(count.low <= truth.sum() <= count.high)
-        self.values["interval's width"].append(count.high - count.low)
+        self.rank(outbreak, said.median, order, found.infected, found.infector)
+        self.values["interval holds"].append(said.low <= truth.sum() <= said.high)
+        self.values["interval's width"].append(said.high - said.low)
         self.values["converged"].append(result.converged)
         dated = outbreak.exposed[outbreak.cases]
         self.values["day in its interval"] += (
@@ -75,7 +76,7 @@ class Scores:
         self.claims["infector"] += zip(
             pairs.probability, outbreak.infector[pairs.infected] == pairs.infector, strict=True
         )
-        return count.median
+        return said.median
 
     def shown(self, name: str) -> str:
         if name not in self.values:
@@ -243,7 +244,8 @@ def _synthetic(people: int, contacts: int, days: int, introductions: int) -> Out
     near = first // 200 * 200 + rng.integers(200, size=contacts)
     second = np.where(rng.random(contacts) < 0.9, near, rng.integers(people, size=contacts)).astype(np.int32)
     rows = Contacts(people, first, second, rng.integers(days, size=contacts), rng.exponential(10, contacts))
-    return simulate(rows.only(first != second), rng, introductions=introductions)
+    tries = (simulate(rows.only(first != second), rng, introductions=introductions) for _ in count())
+    return next(outbreak for outbreak in tries if outbreak.cases.sum() >= 30)
 
 
 def _timed(people: int, contacts: int, days: int, introductions: int) -> list[Any]:
@@ -258,12 +260,12 @@ def _timed(people: int, contacts: int, days: int, introductions: int) -> list[An
     else:
         began, result = time.perf_counter(), tg.infer(graph, **options)
         seconds = time.perf_counter() - began
-    count = result.introductions
-    found = f"{count.median} ({count.low} to {count.high}), truth {outbreak.introduced.sum()}"
+    said = result.introductions
+    found = f"{said.median} ({said.low} to {said.high}), truth {outbreak.introduced.sum()}"
     return [f"{outbreak.cases.sum():,}", found, f"{result.sweeps:,}", result.converged, seconds]
 
 
-SIZES = ((200, 30_000, 28, 4), (20_000, 1_000_000, 28, 100), (20_000, 1_000_000, 365, 300))
+SIZES = ((200, 30_000, 28, 4), (20_000, 1_000_000, 28, 100), (20_000, 1_000_000, 28, 1500), (20_000, 1_000_000, 365, 300))
 
 
 def speed(sizes: tuple[tuple[int, int, int, int], ...] = SIZES) -> None:

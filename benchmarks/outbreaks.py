@@ -6,25 +6,32 @@ from typing import Any
 
 import numpy as np
 
-import tardis_graphdb as tg
+from tardis_graphdb.graph.problem import Problem
+from tardis_graphdb.options.analysis import Analysis
+from tardis_graphdb.questions.asking import with_laboratory
+from tardis_graphdb.runtime.workers import ALONE
+from tardis_graphdb.solvers.minimum import Minimum, minimum
+from tardis_graphdb.solvers.timer import Timer
 
 from .measure import header, row
 from .simulation import DAYS, SETTINGS, WINDOWS, Outbreak, outbreaks
 
 EACH, SEED = 100, 2
-Question = Callable[[Outbreak], tg.Solution]
+Question = Callable[[Outbreak], Minimum]
 
 
-def _solve(outbreak: Outbreak, **options: Any) -> tg.Solution:
-    return tg.solve(outbreak.graph(), threads=1, **WINDOWS | {"tests": outbreak.tests} | options)
+def _solve(outbreak: Outbreak, **options: Any) -> Minimum:
+    """The set that ``tg.solve`` names, without the further solving that says what each kind of evidence added."""
+    analysis = Analysis.from_options(WINDOWS | {"tests": outbreak.tests} | options)
+    return minimum(Problem.of(with_laboratory(outbreak.graph(), analysis), analysis), Timer(), ALONE)
 
 
-def _contacts_alone(outbreak: Outbreak) -> tg.Solution:
+def _contacts_alone(outbreak: Outbreak) -> Minimum:
     cases = {outbreak.ids[i]: int(outbreak.first_positive[i]) for i in np.flatnonzero(outbreak.cases)}
     return _solve(outbreak, tests=None, detectable=None, targets=list(cases), deadline=cases)
 
 
-def _positives(outbreak: Outbreak, columns: int) -> tg.Solution:
+def _positives(outbreak: Outbreak, columns: int) -> Minimum:
     return _solve(outbreak, tests=[test[:columns] for test in outbreak.tests if test[2] == "positive"])
 
 
@@ -55,13 +62,13 @@ def _row(name: str, ask: Question, sensitivity: float = 1) -> int:
     counts = []
     for outbreak in (it for setting in SETTINGS for it in outbreaks(setting, EACH, SEED, sensitivity)):
         result, truth = ask(outbreak), outbreak.introduced
-        if not result.optimal:
+        if not result.answer.optimal:
             raise SystemExit(f"{name}: a minimum was not proven.")
-        named = np.isin(outbreak.ids, result.members)
+        named = np.isin(np.arange(len(truth)), result.nodes)
         earliest = np.argsort(np.where(outbreak.cases, outbreak.first_positive, DAYS), kind="stable")[
             : named.sum()
         ]
-        counts.append((result.size, truth.sum(), named.sum(), truth[named].sum(), truth[earliest].sum()))
+        counts.append((len(result.members), truth.sum(), named.sum(), truth[named].sum(), truth[earliest].sum()))
     size, true, named, right, by_rule = np.array(counts).T
     row(
         name,

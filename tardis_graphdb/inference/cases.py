@@ -38,8 +38,10 @@ class Cases:
     def of(cls, problem: Problem, clock: Clock) -> Self:
         graph, analysis, n = problem.graph, problem.analysis, len(problem.graph)
         with muted():
-            findings = Findings.of(graph, analysis, clock)
-            evidence = None if findings is None else evidence_of(findings, graph.ids)
+            evidence = problem.evidence
+            if clock != problem.clock and (again := Findings.of(graph, analysis, clock)) is not None:
+                evidence = evidence_of(again, graph.ids)
+            findings = None if evidence is None else evidence.findings
             deadline = own_times(
                 graph, clock, analysis.deadline, named("deadline"), problem.targets, upper=True
             )

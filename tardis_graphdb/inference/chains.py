@@ -18,9 +18,10 @@ from .rates import reseed, update_rates
 CHAINS = 4
 RAREST_VISIT = 8
 """Somebody who is seldom infected is redrawn only once in so many sweeps."""
+_USUAL_HEIRS = 8
 _OFTEN_INFECTED, _ANY_PAIR, _RAREST_PAIR, _PAIR_MOVES = 0.2, 0.1, 0.02, 3
 _WARM_UP, _FEWEST, _MOST = 128, 384, 6144
-_ROUND_WORK, _PRECISION_WORK, _AGREEMENT_WORK = 3e7, 3e7, 4e9
+_ROUND_WORK, _PRECISION_WORK, _AGREEMENT_WORK = 3e7, 3e7, 2.4e9
 """In the cells and runs that a chain reads: a round, and how long precision and agreement are waited for."""
 
 
@@ -39,16 +40,23 @@ class Schedule(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, tally: Tally) -> "Schedule":
-        """Visit people about as often as they were infected, and pairs most where the sender is in doubt, or an introduction."""
+        """Visit people as often as they were infected, and pairs whose sender is in doubt, or an introduction."""
         links = model.network.incoming
         rarity = _OFTEN_INFECTED * tally.visits / np.maximum(tally.infected, 1e-9)
         receiver = np.repeat(np.arange(model.people), np.diff(links.pairs))
         passed, pairs = tally.infector / tally.visits[receiver], np.column_stack([links.other, receiver])
+        busy = np.bincount(links.other, passed, model.people) / _USUAL_HEIRS  # a move costs by the sender's heirs
+        passed /= np.maximum(busy, 1)[links.other]
         unsure, outside = 1 - tally.infected / tally.visits, tally.introduction / tally.visits
         chances = np.append(passed * (_ANY_PAIR + unsure[links.other]), passed * outside[links.other])
         kept = chances > _RAREST_PAIR
         period = 2 ** np.log2(rarity.clip(1, RAREST_VISIT)).astype(np.int64)
         return cls(period, np.concatenate([pairs, pairs[:, ::-1]])[kept], chances[kept])
+
+    def work(self, model: Model) -> float:
+        """About how many cells and runs a sweep reads. A pair's move takes four conditionals."""
+        conditionals = (1 / self.period).sum() + 4 * _PAIR_MOVES * self.chances.sum()
+        return float(conditionals * (model.steps + len(model.network.outgoing.start) / model.people))
 
     def moves(self, sweeps: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """The moves of each sweep. The first visits everybody."""
@@ -161,7 +169,7 @@ class _Chains:
 
 
 def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: int = _FEWEST) -> Draws:
-    """Warm up, then draw at least ``fewest`` sweeps of each chain, and more while they are imprecise."""
+    """Warm up, then draw ``fewest`` sweeps of each chain, or fewer of a huge model, and more while imprecise."""
     work = model.people * model.steps + len(model.network.outgoing.start) / 4
     length = int(np.clip(2 ** int(math.log2(_ROUND_WORK / work + 1)), RAREST_VISIT, _WARM_UP))
     chains = _Chains(model, seed, timer, workers)
@@ -173,10 +181,11 @@ def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: 
             chains.schedule = Schedule.of(model, chains.tally)
             advanced(sweeps)
     chains.forget()
-    began, wanted = chains.done, fewest
+    most = min(_MOST, _AGREEMENT_WORK / chains.schedule.work(model))
+    began, wanted = chains.done, fewest if most >= _FEWEST else max(_WARM_UP, int(most) // length * length)
     while True:
         with task(
-            "Sampling" if wanted == fewest else "Sampling more", wanted - chains.done + began
+            "Sampling" if chains.done == began else "Sampling more", wanted - chains.done + began
         ) as advanced:
             while chains.done - began < wanted:
                 chains.run(length)
@@ -185,6 +194,6 @@ def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: 
                     return chains.draws(cut_short=True)
         draws = chains.draws()
         wanted *= 2
-        patience = _PRECISION_WORK if draws.agreement.converged else _AGREEMENT_WORK
-        if draws.agreement.precise or wanted > _MOST or wanted * work > patience:
+        enough = draws.agreement.converged and wanted * work > _PRECISION_WORK
+        if draws.agreement.precise or enough or wanted > most:
             return draws

@@ -12,6 +12,7 @@ from ..graph.keeping import kept_rows, latest_tick, timeline_of
 from ..graph.problem import Problem
 from ..graph.selection import contact_column
 from ..graph.standing import memberships
+from ..graph.timeline import changes
 from ..options.spelling import named
 from ..options.values import as_number
 from ..runtime import memory
@@ -53,11 +54,16 @@ def meetings_of(problem: Problem, clock: Clock) -> Meetings:
             f"In the estimate, {named('linger')} only lengthens a stay: a place is infectious while the one who "
             "left it is. The proven minimum follows it exactly."
         )
-    first, second = _overlapping(rows.target, rows.start, rows.end + linger)
+    until = rows.end + linger
+    if linger:  # up to the same visitor's return, so that no time counts twice
+        order = np.lexsort((rows.start, rows.target, rows.source))
+        back = np.flatnonzero(~changes(rows.source[order], rows.target[order]))
+        until[order[back - 1]] = np.minimum(until[order[back - 1]], rows.start[order[back]] - 1)
+    first, second = _overlapping(rows.target, rows.start, until)
     if linger:
         first, second = np.append(first, second), np.append(second, first)
     start = np.maximum(rows.start[first], rows.start[second])
-    end = np.minimum(rows.end[first] + linger, rows.end[second])
+    end = np.minimum(until[first], rows.end[second])
     real = (start <= end) & (rows.source[first] != rows.source[second])
     return Meetings(
         rows.source[first[real]], rows.source[second[real]], start[real], end[real], None, linger > 0

@@ -1,5 +1,6 @@
 """How many introductions were there, probably? Who were they, and whom have we missed?"""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -23,6 +24,7 @@ from ..runtime.workers import Workers
 from ..solvers.minimum import minimum
 from ..solvers.timer import Timer
 from .asking import ask
+from .reasons import dated_outside
 from .result import Columns, Result, shown
 
 _MINIMUM_SHARE = 0.2
@@ -55,7 +57,7 @@ class Count:
 
     Attributes:
         median: The middle estimate.
-        low: The lower end of a 90% interval.
+        low: The lower end of the shortest interval with a probability of 90% or more.
         high: Its upper end.
     """
 
@@ -213,6 +215,8 @@ def percent(probability: float) -> str:
 def answer(graph: TemporalGraph, analysis: Analysis) -> Inference:
     with Timer(analysis.time_limit) as timer, workers_for(analysis) as workers:
         problem = Problem.of(graph, analysis)
+        if outside := dated_outside(problem):
+            warn(outside)
         with task("Weighing the contacts"):
             setting = Setting.of(problem)
         floor = _proven(problem, timer, workers)
@@ -249,7 +253,13 @@ def _proven(problem: Problem, timer: Timer, workers: Workers) -> int | None:
 
 
 def _count(draws: np.ndarray) -> Count:
-    return Count(*np.quantile(draws, [0.5, 0.05, 0.95], method="inverted_cdf").astype(int).tolist())
+    """The median, and the shortest range that has 90% of the draws. Of several, the one that has the most."""
+    ordered = np.sort(draws).astype(int)
+    needed = math.ceil(0.9 * len(ordered))
+    low, high = ordered[: len(ordered) - needed + 1], ordered[needed - 1 :]
+    held = np.searchsorted(ordered, high, side="right") - np.searchsorted(ordered, low)
+    best = np.lexsort((-held, high - low))[0]
+    return Count(int(ordered[(len(ordered) - 1) // 2]), int(low[best]), int(high[best]))
 
 
 def _warn_of_doubts(setting: Setting, draws: Draws, estimates: Estimates) -> None:
