@@ -1,15 +1,16 @@
 """``demo``: the whole path, on simulated data and the local Neo4j."""
 
-from pathlib import Path
+from dataclasses import asdict
 from typing import Any
 
 import click
 
 from ..errors import counted
+from ..options.spelling import flag
 from .declare import command, json_option
 from .terminal import print_json, print_table, say
 
-SEED = 20
+SEED = 0
 MODEL: dict[str, Any] = {"node_label": "DemoPerson", "relationship": "DEMO_CONTACT"}
 LABEL = "DemoSource"
 
@@ -20,43 +21,51 @@ LABEL = "DemoSource"
 def demo(output: str, as_json: bool) -> None:
     """Explain a simulated hospital outbreak, from start to report.
 
-    It uses the local Neo4j, never a server of yours, and labels of its own.
+    It uses the local Neo4j, never a server of yours, and people and wards with labels of its own.
     """
     from ..db.connection import open_connection
     from ..db.database import Database
-    from ..demo.outbreak import INFECTIOUS, LATENCY, simulate
+    from ..demo.outbreak import WINDOWS, simulate
+    from ..demo.truth import Truth
+    from ..questions.infer import infer
     from ..questions.solve import solve
+    from ..questions.vary import vary
     from ..report import write_report
     from ..report.page import destination
 
-    destination(output)
-    outbreak = simulate(SEED)
-    timing = {"latency": f"{LATENCY.days}d", "infectious": f"{INFECTIOUS.days}d"}
-    question: dict[str, Any] = {"targets": "result=positive", "deadline": "tested", **timing}
+    page, outbreak = destination(output), simulate(SEED)
+    question: dict[str, Any] = {"tests": ":Test", **WINDOWS}
     with Database(open_connection(local=True)) as database:
-        database.load(outbreak.graph(), replace=True, **MODEL)
-        result = solve(database.pull(**MODEL), roles=True, **question)
+        database.load(outbreak.graph(), tests=outbreak.tests, place_label="DemoWard", replace=True, **MODEL)
+        graph = database.pull(tests=":Test", **MODEL)
+        result = solve(graph, roles=True, **question)
         database.write(result, LABEL)
         rows = database.query("demo_cases")
-    write_report(result, output)
+    estimate = infer(graph, **question)
+    write_report(result, page, vary=vary(graph, "infectious=2d,4d,6d,10d,20d", **question), infer=estimate)
+    truth = Truth.of(outbreak, result, estimate)
     if as_json:
-        print_json(result.to_json() | {"report": str(Path(output).resolve())})
+        print_json(
+            result.to_json() | {"infer": estimate.to_json(), "truth": asdict(truth), "report": str(page)}
+        )
         return
 
     say(
         f"\nA simulated hospital has {counted(result.nodes, 'person', 'people')}, "
-        f"{counted(result.contacts, 'contact')} and {counted(result.targets, 'positive test')}.\n"
-        "Can one introduction explain those tests, each by its date?\n"
+        f"{counted(result.contacts, 'stay')} on wards and {counted(len(outbreak.tests), 'swab')}, of which "
+        f"{result.targets} are positive.\nCan one introduction explain them?\n"
     )
     say(f"{'Yes' if result.size == 1 else 'No'}. {result.summary()}")
     say(f"\nThe answer is in Neo4j, under the label {LABEL}. `tardis query demo_cases` reads it back:\n")
     print_table({name: [row[name] for row in rows] for name in rows[0]})
-    flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in (MODEL | question).items())
     say(
-        f"\nThe simulation really had {counted(len(outbreak.introductions), 'introduction')}: "
-        f"{', '.join(outbreak.introductions)}. The number is a lower bound, and the\n"
-        "members are possible sources, not culprits.\n\n"
-        f"Ask it yourself:     tardis solve {flags}\n"
-        "Stop the database:   tardis db stop\n"
-        f"Open the report:     {Path(output).resolve()}"
+        "\nThat number is a floor, and those are possible sources, not culprits. How many were there, probably?\n"
     )
+    say(estimate.summary().partition("\nThis assumes:")[0])
+    flags = " ".join(f"{flag(name)} {value}" for name, value in (MODEL | question).items())
+    say(
+        f"\nAsk it yourself:     tardis solve {flags}\n"
+        "Stop the database:   tardis db stop\n"
+        f"Open the report:     {page}\n"
+    )
+    say(truth.summary(result, estimate))

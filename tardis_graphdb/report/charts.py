@@ -1,4 +1,4 @@
-"""The smaller figures: the share reached over time, what each member adds, and the sliding windows."""
+"""The smaller figures. Here are the share reached over time, what each member adds, and the sliding windows."""
 
 from itertools import accumulate
 
@@ -6,17 +6,21 @@ import numpy as np
 
 from ..errors import counted
 from . import style
-from .names import plotted, times, written
+from .curve import curve
+from .names import capital, plotted, times, written
+from .probable import distribution
 from .style import Spec
 from .subject import Subject
+from .variants import variants
 
 _MOST_POINTS = 1_000
 
 
 def charts(subject: Subject) -> dict[str, Spec]:
     """Those that have something to show, by name."""
-    found = {"reached": _reached(subject), "gains": _gains(subject), "windows": _windows(subject)}
-    return {name: figure for name, figure in found.items() if figure is not None}
+    drawn = {"epidemic_curve": curve, "reached": _reached, "gains": _gains, "windows": _windows}
+    drawn |= {"vary": variants, "infer": distribution}
+    return {name: figure for name, draw in drawn.items() if (figure := draw(subject)) is not None}
 
 
 def _reached(subject: Subject) -> Spec | None:
@@ -25,27 +29,29 @@ def _reached(subject: Subject) -> Spec | None:
     if not (trace.via >= 0).any() or not subject.solution.targets:
         return None
     ends = [timeline.start[0], (timeline.start if timeline.end is None else timeline.end).max()]
-    curves = [(subject.noun[1], problem.targets & subject.covered, subject.solution.targets)]
-    if subject.solution.targets < problem.nodes:
-        curves.append(("people in all", problem.present, problem.nodes))
+    cases = subject.roster.entries[subject.roster.covered]
+    curves = [
+        (subject.target.many, subject.solution.workings.by_strain.trace.take(cases), subject.solution.targets)
+    ]
+    if (problem.present & ~problem.targets).any():
+        curves.append((f"{subject.node.many} in all", trace, problem.nodes))
     sign, data = -1 if spread.backward else 1, []
-    for (noun, mask, total), colour, dash in zip(
+    for (noun, found, total), colour, dash in zip(
         curves, (style.COLOURS[0], style.MUTED), ("solid", "dot"), strict=False
     ):
-        counts = mask[trace.nodes]
-        arrivals = np.sort(trace.arrival[counts & (trace.via >= 0)])
+        arrivals = np.sort(found.arrival[found.via >= 0])
         steps = np.unique(np.concatenate([arrivals, sign * np.array(ends)]))
         steps = steps[np.unique(np.linspace(0, len(steps) - 1, _MOST_POINTS).round().astype(int))]
-        so_far = (np.searchsorted(arrivals, steps, "right") + (counts & (trace.via < 0)).sum()).tolist()
+        so_far = (np.searchsorted(arrivals, steps, "right") + (found.via < 0).sum()).tolist()
         when = times(problem, sign * steps)
         data.append(
             {
                 "type": "scatter",
-                "name": noun.capitalize(),
+                "name": style.text(capital(noun)),
                 "x": [plotted(time) for time in when],
                 "y": [count / total for count in so_far],
                 "hovertext": [
-                    f"{written(time)}<br><b>{count:,}</b> of {total:,} {noun}"
+                    f"{written(time)}<br><b>{count:,}</b> of {total:,} {style.text(noun)}"
                     for time, count in zip(when, so_far, strict=True)
                 ],
                 "hoverinfo": "text",
@@ -66,13 +72,13 @@ def _gains(subject: Subject) -> Spec | None:
     solution = subject.solution
     if not (solution.size and solution.targets):
         return None
-    labels = [style.text(subject.names[node], 20) for node, _ in subject.gains]
+    labels = [style.text(subject.member(member), 28) for member, _ in subject.gains]
     adds = [gain for _, gain in subject.gains]
-    colours = [style.COLOURS[0]] * len(adds)
+    colours = [subject.colours.get(member, style.OTHERS) for member, _ in subject.gains]
     if rest := solution.size - len(adds):
         labels.append(f"<i>{counted(rest, 'other')}</i>")
         adds.append(solution.reached - sum(adds))
-        colours.append("#8795a3")
+        colours.append(style.OTHERS)
     totals = list(accumulate(adds))
     before = [total - gain for total, gain in zip(totals, adds, strict=True)]
     bar = {"type": "bar", "orientation": "h", "y": list(range(len(adds))), "width": 0.7}
@@ -88,13 +94,13 @@ def _gains(subject: Subject) -> Spec | None:
             "cliponaxis": False,
             "constraintext": "none",
             "hovertext": [
-                f"{label} adds {gain:,}<br>{subject.share(total)} so far"
+                f"{label} adds {gain:,}<br>{style.text(subject.share(total))} so far"
                 for label, gain, total in zip(labels, adds, totals, strict=True)
             ],
             "hoverinfo": "text",
         },
     ]
-    title = f"{subject.noun[1].capitalize()} {'watched over' if subject.analysis.sentinels else 'reached'}"
+    title = f"{style.text(capital(subject.target.many))} {'watched over' if subject.analysis.sentinels else 'reached'}"
     whole = {"dtick": 1} if solution.targets < 6 else {}
     layout = style.layout(
         f"What each further {subject.role} adds",
@@ -116,7 +122,10 @@ def _windows(subject: Subject) -> Spec | None:
         return None
     windows, analysis = subject.windows.windows, subject.analysis
     if analysis.budget is not None:
-        title, unit = "The most that could be covered in each period", subject.noun[1].capitalize()
+        title, unit = (
+            "The most that could be covered in each period",
+            style.text(capital(subject.target.many)),
+        )
     elif analysis.cost is not None:
         title, unit = "The size of the cheapest set in each period", f"{subject.role.capitalize()}s"
     else:
@@ -145,8 +154,13 @@ def _windows(subject: Subject) -> Spec | None:
         "hoverinfo": "text",
     }
     data = [found]
-    if analysis.budget is None and analysis.targets is None and any(window.isolated for window in windows):
-        lonely = {"type": "scatter", "name": "People with no contact", "mode": "lines", "hoverinfo": "name+y"}
+    if (
+        analysis.budget is None
+        and subject.target == subject.node
+        and any(window.isolated for window in windows)
+    ):
+        name = f"{style.text(capital(subject.node.many))} with no contact"
+        lonely = {"type": "scatter", "name": name, "mode": "lines", "hoverinfo": "name+y"}
         line = {"color": style.MUTED, "width": 1.5, "dash": "dot"}
         data.append(lonely | {"x": x, "y": [window.isolated for window in windows], "line": line})
     across = style.time_axis(subject.problem, windows[0].since, windows[-1].since)

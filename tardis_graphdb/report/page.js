@@ -25,6 +25,8 @@ function button(label, action) {
 let traced = []; // the hops of the chain on show
 let printing = false;
 
+const isRecord = (trace) => trace.type === "bar" || ["positive", "negative", "onset"].includes(trace.legendgroup);
+
 function draw(name) {
   const plot = byId(`figure-${name}`), figure = data.figures[name];
   const layout = structuredClone(figure.layout);
@@ -35,7 +37,7 @@ function draw(name) {
   layout.uirevision = "kept";
   if (name === "timeline") {
     if (printing && layout.height > PRINT_HEIGHT) shrink(layout, PRINT_HEIGHT);
-    if (traced.length) traces = [...traces.map((trace) => ({ ...trace, opacity: 0.45 })), ...highlight()];
+    if (traced.length) traces = [...traces.map((trace) => (isRecord(trace) ? trace : { ...trace, opacity: 0.45 })), ...highlight()];
   }
   return Plotly.react(plot, traces, layout, { displayModeBar: false, showTips: false });
 }
@@ -73,9 +75,10 @@ function chainTo(hop) {
 function steps(chain) {
   const ordered = data.sentinels ? [...chain].reverse() : chain;
   const items = ordered.map((hop, i) => {
-    let note = i ? times[hops.time[data.sentinels ? ordered[i - 1] : hop]] : "";
-    if (hops.before[hop] < 0) note = data.sentinels ? `sentinel${note && `, ${note}`}` : "possible source";
-    return [names[hops.person[hop]], note];
+    const contact = data.sentinels ? ordered[i - 1] : hop;
+    let note = i ? [times[hops.time[contact]], data.where[contact]] : [];
+    if (hops.before[hop] < 0) note = data.sentinels ? ["sentinel", ...note] : ["possible source", data.strains[hop]];
+    return [names[hops.person[hop]], note.filter(Boolean).join(", ")];
   });
   if (items.length > MOST_STEPS) {
     const skipped = items.length - MOST_STEPS;
@@ -84,25 +87,32 @@ function steps(chain) {
   return element("ol", ...items.map(([name, note]) => element("li", element("b", name), element("span", note))));
 }
 
-function explanation(person, hop, chain) {
+function explanation(hop, chain, own) {
   if (hop === NOT_HELD) return ["This page does not hold their own chain."];
   if (hop === NOT_REACHED) return [data.sentinels ? "No chain leads from them to a sentinel." : "No chain from these sources reaches them."];
   const length = chain.length - 1, said = [];
   if (length) said.push(`A chain of ${length} contact${length > 1 ? "s" : ""} ${data.sentinels ? "to a sentinel" : "from a possible source"}.`);
   else said.push(data.sentinels ? "Is a sentinel." : "Is a possible source, so needs no chain.");
-  if (hop !== data.own[person]) said.push("Here they carry it onward; search for them to see their own chain.");
-  else if (data.late.includes(person)) said.push("It arrives after their deadline, so it does not count.");
+  if (!own.includes(hop)) said.push("Here they carry it onward; search for them to see their own chain.");
+  else if (data.late.includes(hop)) said.push("It arrives after their deadline, so it does not count.");
   if (data.slots.length && !(hop in data.points)) said.push("It is not drawn in the timeline.");
   return said;
 }
 
-function show(person, hop = data.own[person]) {
-  const chain = chainTo(hop), panel = byId("chain");
-  panel.replaceChildren(button("Close", hide), element("h3", names[person]), element("p", explanation(person, hop, chain).join(" ")));
-  if (chain.length) panel.append(steps(chain));
+// Somebody with several strains has a chain for each. A click on a row shows that row's alone.
+function show(person, clicked) {
+  const own = [data.own[person], ...(data.more[person] ?? [])], shown = clicked === undefined ? own : [clicked];
+  const panel = byId("chain");
+  panel.replaceChildren(button("Close", hide), element("h3", names[person]));
+  for (const hop of shown) {
+    const chain = chainTo(hop);
+    panel.append(element("p", explanation(hop, chain, own).join(" ")));
+    if (chain.length) panel.append(steps(chain));
+  }
+  for (const note of data.notes[person] ?? []) panel.append(element("p", note));
   if (person in data.deadlines) panel.append(element("p", `Deadline: ${times[data.deadlines[person]]}.`));
   panel.hidden = false;
-  trace(hop in data.points ? chain : []);
+  trace(chainTo(shown.find((hop) => hop in data.points) ?? NOT_REACHED));
 }
 
 function hide() {
@@ -140,7 +150,7 @@ function search(event) {
   const others = found.filter((person) => person !== chosen);
   list.append(...others.slice(0, MOST_MATCHES).map((person) => button(names[person], () => show(person))));
   if (others.length > MOST_MATCHES) list.append(`and ${(others.length - MOST_MATCHES).toLocaleString("en")} more`);
-  if (!found.length) list.append(data.everyone ? "Nobody has that id." : "Nobody on this page has that id.");
+  if (!found.length) list.append(`${data.nobody}${data.everyone ? "" : " on this page"} has that id.`);
 }
 
 byId("search").addEventListener("input", search);
@@ -182,6 +192,7 @@ addEventListener("resize", () => {
 for (const [event, state] of [["beforeprint", true], ["afterprint", false]]) {
   addEventListener(event, () => {
     printing = state;
+    if (state) for (const folded of document.querySelectorAll("details")) folded.open = true;
     drawAll();
   });
 }

@@ -9,8 +9,9 @@ from ..graph.problem import Problem
 Spec = dict[str, Any]
 
 INK, MUTED, GRID, BAND = "#1b2733", "#566573", "#e3e8ed", "#f5f7fa"
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-"""Okabe and Ito's, which colour-blind readers can tell apart. No meaning rests on colour alone."""
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5e3c99", "#8c6d1f")
+"""Okabe and Ito's, which colour-blind readers can tell apart, and two dark ones."""
+OTHERS, POSITIVE, PROBABLE = "#8795a3", "#b3122b", "#6a4c93"
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 
 

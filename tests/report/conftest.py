@@ -21,6 +21,26 @@ flo,West,,,4
 gus,West,positive,2024-03-05,6
 hal,South,,,1
 """
+STAYS = """patient,ward,admitted,discharged
+ann,North,2024-03-01,2024-03-06
+bo,North,2024-03-05,2024-03-09
+bo,South,2024-03-09,2024-03-14
+cy,South,2024-03-12,2024-03-20
+di,South,2024-03-08,2024-03-11
+ed,North,2024-03-02,2024-03-04
+ed,East,2024-03-04,2024-03-16
+flo,East,2024-03-10,2024-03-18
+gus,West,2024-03-01,2024-03-02
+"""
+TESTS = """patient,date,result,strain
+ann,2024-03-04,Detected,X
+bo,2024-03-05,not detected,
+cy,2024-03-16,Detected,X
+di,2024-03-11,Detected,Y
+ed,2024-03-12,not detected,
+flo,2024-03-15,Detected,X
+gus,2024-03-02,pending,
+"""
 CASES = ("--targets", "result=positive", "--deadline", "tested")
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -33,6 +53,15 @@ def ward(tmp_path, monkeypatch):
     (tmp_path / "contacts.csv").write_text(CONTACTS)
     (tmp_path / "people.csv").write_text(PEOPLE)
     return "contacts.csv", "--nodes", "people.csv"
+
+
+@pytest.fixture
+def swabbed(tmp_path, monkeypatch):
+    """The arguments that read stays and tests: ann gives X to cy through bo, di has Y, and ed cannot take X to flo."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "stays.csv").write_text(STAYS)
+    (tmp_path / "tests.csv").write_text(TESTS)
+    return "stays.csv", "--visits", "--tests", "tests.csv", "--detectable", "2d.."
 
 
 @pytest.fixture(scope="module")

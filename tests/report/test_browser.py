@@ -37,7 +37,7 @@ def test_the_numbers_are_those_of_solve_and_a_click_shows_the_chain(tardis, ward
         assert tab.inner_text(f"#{name}") == str(expected[name])
     assert tab.inner_text("h1") == "It takes at least 2 separate introductions to reach all 3 cases."
     assert sorted(column(tab, 1)) == expected["members"] == ["ann", "ed"]
-    assert tab.locator(".js-plotly-plot").count() == 4
+    assert tab.locator(".js-plotly-plot").count() == 5
     top, foot = (
         tab.locator(f"#figure-timeline .{axis}tick text").all_text_contents() for axis in ("x", "x2")
     )
@@ -63,7 +63,7 @@ def test_the_numbers_are_those_of_solve_and_a_click_shows_the_chain(tardis, ward
     tab.fill("#search", "nobody")
     assert tab.inner_text("#matches") == "Nobody has that id." and not tab.is_visible("#chain")
 
-    assert len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) in (2, 3, 4)
+    assert len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) in range(2, 6)
 
 
 def test_the_policy_forbids_requests_and_other_scripts(tmp_path, visit):
@@ -144,3 +144,19 @@ def test_a_walk_uses_a_later_exposure_than_the_first(tmp_path, visit):
     assert chain(tab) == [(a, "possible source"), (b, "time 10"), (c, "time 11")]
     click_row(tab, b)
     assert chain(tab) == [(a, "possible source"), (b, "time 1")]
+
+
+def test_the_ward_timeline_and_the_curve_on_a_phone(tardis, swabbed, visit):
+    tardis("report", *swabbed, "--over", "latency=1d,2d", "--over", "infectious=3d,9d")
+    tab = visit(PAGE, viewport={"width": 360, "height": 740})
+    assert tab.evaluate("() => document.documentElement.scrollWidth") == 360
+    assert tab.locator("#figure-epidemic_curve .bars .point").count() == 4
+    assert tab.locator("#figure-timeline .bars .point").count() == 6
+    assert tab.locator("#figure-vary .heatmap-label").count() == 4
+    click_row(tab, "cy")
+    assert chain(tab) == [
+        ("ann", "possible source, strain X"),
+        ("bo", "5 Mar 2024, North"),
+        ("cy", "12 Mar 2024, South"),
+    ]
+    assert "Strain X, first positive 16 Mar 2024." in tab.inner_text("#chain")

@@ -279,7 +279,7 @@ def test_roles_that_would_take_long_wait_to_be_asked_for(tmp_path, monkeypatch):
     unasked, asked = (Page.of(tg.solve(LINE, infectious=5, roles=roles), tmp_path) for roles in (False, True))
     assert (
         list(unasked.table["a"].values()) == ["4", "4", "undecided", "undecided"]
-        and "--roles" in unasked.text
+        and "roles=True and time_limit= allow" in unasked.text
     )
     assert list(asked.table["a"].values()) == ["4", "4", "yes", "nobody"]
 

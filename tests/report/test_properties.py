@@ -59,7 +59,7 @@ def numbers(times):
 def test_every_chain_is_real_and_the_quickest(reports):
     for case, question, solution, page, covers in reports:
         assert set(page.data["names"]) == case.present
-        late = {page.data["names"][person] for person in page.data["late"]}
+        late = {page.walk(hop)[0][-1] for hop in page.data["late"]}
         for node in case.present:
             names, times = page.chain(node)
             if node in case.chosen("targets"):

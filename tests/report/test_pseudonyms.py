@@ -94,3 +94,51 @@ def test_figures_and_mappings_are_hidden_too(tmp_path):
     texts = [figure.to_json() for figure in tg.figures(solution, pseudonyms=True).values()]
     texts.append(Page.of(solution, tmp_path, pseudonyms=True).own)
     assert len(texts) == 4 and not any("secret" in text or "2031-07" in text for text in texts)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "question",
+    [
+        "--tests secret-tests.csv --detectable 1d.. --distances secret-snps.csv --max-distance 1 --known secret-ann "
+        "--over exclude=secret-flo,secret-ed --until 2024-03-08",
+        "--tests secret-tests.csv --detectable 1d.. --groups secretward --onset secretonset --budget 1 --infer",
+        "--strain secretward --onset secretonset --groups secretward --cost secretprice --incubation 1d.. "
+        "--known secret-bo",
+    ],
+)
+def test_nothing_leaks_through_the_evidence(tardis, tmp_path, monkeypatch, question):
+    monkeypatch.chdir(tmp_path)
+    stays = [
+        ("ann", "icu", 1, 4),
+        ("bo", "icu", 3, 7),
+        ("cy", "icu", 7, 9),
+        ("di", "hdu", 1, 9),
+        ("ed", "hdu", 2, 3),
+    ]
+    Path("secret.csv").write_text(
+        "id,place,start,end\n"
+        + "".join(f"secret-{a},secret-{b},2024-03-0{c},2024-03-0{d}\n" for a, b, c, d in stays)
+    )
+    Path("secret-people.csv").write_text(PEOPLE.replace("2019-11-23", "2024-02-27"))
+    tests = [("ann", 2, "pos", "x"), ("bo", 6, "neg", ""), ("cy", 9, "pos", "x"), ("di", 5, "pos", "y")]
+    tests += [("ed", 5, "pending", ""), ("ed", 6, "neg", "z"), ("zed", 6, "pos", "")]
+    Path("secret-tests.csv").write_text(
+        "id,date,result,strain,sample\n"
+        + "".join(
+            f"secret-{a},2024-03-0{b},{c},{d and 'secret-' + d},secret-s{i}\n"
+            for i, (a, b, c, d) in enumerate(tests)
+        )
+    )
+    Path("secret-snps.csv").write_text("a,b,snps\nsecret-s0,secret-s2,1\nsecret-s0,secret-s99,1\n")
+    arguments = ("report", "secret.csv", "--visits", "--nodes", "secret-people.csv", *question.split())
+    tardis(*arguments, "-o", "named.html")
+    tardis(*arguments, "--pseudonyms", "-o", "shared.html")
+    named, shared = Page(Path("named.html")), Page(Path("shared.html"))
+    telling = ["secret", "7654321", "7,654,321", "15,308,642", "27 Feb 2024", "2024-02-27"]
+    assert [word for word in telling if word in shared.own] == []
+    assert "secret-icu" in named["places"] and "place #" in shared["places"] and "strain #" in shared.own
+    assert len(shared.rows) == len(named.rows)
+    if "--tests" in question:
+        assert "secret-" in named["warnings"] and "cannot be shown here" in shared["warnings"]
+        assert len(shared.pins("Positive test")) == len(named.pins("Positive test")) > 0

@@ -65,9 +65,8 @@ def test_a_run_keeps_its_window_and_tells_of_lost_members(neo4j, tardis, ward):
         graph = database.pull(directed=True)
         database.write(tg.solve(graph, last=5))
         pulled = Page.of(tg.solve(graph), Path())
-        assert (
-            pulled["command"] == "tardis report --directed -o report.html" and "id" not in pulled.table["1"]
-        )
+        assert pulled["command"] == "tardis report --directed -o report.html"
+        assert "id" not in pulled.table["1"]
         database.write(tg.solve(graph, deadline={3: 9}), "Mapped")
     neo4j.rows("MATCH (a {id: 3}), (b {id: 1}) CREATE (a)-[:CONTACT {time: 50}]->(b)", write=True)
     assert tardis("report", "--run", "TaRDiS", "--json")["changed"] is False
@@ -77,3 +76,31 @@ def test_a_run_keeps_its_window_and_tells_of_lost_members(neo4j, tardis, ward):
     neo4j.rows("MATCH (n {id: 1}) DETACH DELETE n", write=True)
     assert tardis("report", "--run", "TaRDiS", "--json")["members"] == []
     assert "Of the 1 that it chose, 1 is no longer there." in Page(PAGE)["changed"]
+
+
+def test_a_run_with_tests_and_strains(neo4j, tardis, swabbed):
+    model = ("--node-label", "DairyCow", "--relationship", "STAYED")
+    tardis("import", *swabbed[:4], *model)
+    tardis("report", *model, "--tests", ":Test", *swabbed[4:], "--write")
+    fresh = Page(PAGE)
+    assert "7 cows in the data" in fresh.text and "--tests :Test" in fresh["command"]
+    assert tardis("report", "--run", "TaRDiS", "--json")["introductions"][1] == {"id": "di", "strain": "Y"}
+    page = Page(PAGE)
+    assert (page.data, page.members) == (fresh.data, fresh.members)
+    assert all(page[part] == fresh[part] for part in ("status", "why", "stages", "assumptions", "command"))
+    tardis("report", "--run", "TaRDiS", "--over", "detectable=2d..,9d..")
+    assert Page(PAGE).figures["vary"]["data"][0]["y"][0] == 3 and Page(PAGE)["status"] == "Proven minimum"
+
+    neo4j.rows("MATCH (t:Test {strain: 'Y'}) SET t.strain = 'Z'", write=True)
+    assert tardis("report", "--run", "TaRDiS", "--json")["changed"] is True
+    page = Page(PAGE)
+    assert "1 is no longer there with that strain" in page["changed"] and "proven" not in page.text.lower()
+    assert "Not reached: di (strain Z)." in page.text and page.pins("Positive test") >= {("di", "2024-03-11")}
+
+
+def test_a_run_whose_tests_came_from_a_file_asks_for_it(neo4j, tardis, swabbed):
+    tardis("import", *swabbed[:2])
+    tardis("solve", *swabbed[2:], "--write")
+    assert "Give it again: --tests FILE" in tardis("report", "--run", "TaRDiS", status=2).stderr
+    assert tardis("report", "--run", "TaRDiS", *swabbed[2:4], "--json")["changed"] is False
+    assert Page(PAGE)["size"] == "3" and "1 pending" in Page(PAGE)["warnings"]
