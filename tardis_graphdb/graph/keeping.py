@@ -1,5 +1,6 @@
 """The contacts that the options keep, as a timeline."""
 
+from functools import singledispatch
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -33,10 +34,14 @@ def latest_tick(graph: TemporalGraph) -> int:
     return latest if graph.end is None else int(graph.end.max(where=graph.end != FOREVER, initial=latest))
 
 
+@singledispatch
 def timeline_of(
     graph: TemporalGraph, analysis: Analysis, clock: Clock, window: Window, present: np.ndarray
 ) -> tuple[Timeline, int, np.ndarray]:
-    """The timeline, the number of distinct rows in it, and the mask of nodes that have a contact."""
+    """The timeline, the number of distinct rows in it, and the mask of nodes that have a contact.
+
+    A graph whose rows are kept elsewhere registers its own.
+    """
     rule = PathRule.of(graph, analysis, clock)
     key = (window, clock, analysis.where, rule, np.packbits(present).tobytes())
     known = _latest.pop(graph, None)
@@ -90,12 +95,16 @@ def _timeline(
     )
     steps = clock.steps(start)
     if clock.resolution > 1 and not analysis.nonstrict and _distinct(steps) < _distinct(start):
-        warn(
-            f"{named('resolution', analysis.resolution)} puts different times together. A strict chain cannot use two "
-            f"contacts at one time, so the minimum can rise. {named('nonstrict', True)} lets it use them."
-        )
+        warn_of_ties(analysis)
     end = None if end is None else clock.steps(end)
     return timelines.build(len(graph), source, target, steps, end, places=len(graph.places or ()), rule=rule)
+
+
+def warn_of_ties(analysis: Analysis) -> None:
+    warn(
+        f"{named('resolution', analysis.resolution)} puts different times together. A strict chain cannot use two "
+        f"contacts at one time, so the minimum can rise. {named('nonstrict', True)} lets it use them."
+    )
 
 
 def _distinct(values: np.ndarray) -> int:

@@ -13,7 +13,7 @@ from ..options.analysis import Analysis
 from ..options.keywords import asks
 from ..options.spelling import command_named, named
 from ..options.values import Json, NodeId, Time
-from ..reachability.counts import both_ways
+from ..reachability.relation import relation_on
 from ..runtime.machines import workers_for
 from .asking import ask
 from .result import Columns, Result, records, shown
@@ -130,7 +130,7 @@ class ReachSizes(_ByNode[int]):
 def _sizes(problem: Problem) -> ReachSizes:
     present, course = problem.present, problem.course
     with workers_for(problem.analysis) as workers:
-        outward, inward = both_ways(course, present, problem.targets, problem.candidates, workers)
+        outward, inward = relation_on(course).sizes(present, problem.targets, problem.candidates, workers)
     ids = problem.ids(np.flatnonzero(present))
     reach, by = (dict(zip(ids, counts[present].tolist(), strict=True)) for counts in (outward, inward))
     return ReachSizes(reach, by, problem)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..graph.problem import Problem
 from ..options.values import NodeId, Time
-from ..reachability.trace import Trace, trace
+from ..reachability.relation import relation_on
+from ..reachability.trace import Trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Spread:
     ) -> "Spread":
         """Follow the nodes ``origins`` together, with every strain that they can have, to the ``wanted`` nodes."""
         course = problem.course.reversed() if backward else problem.course
-        found = trace(course, course.carriers_at(origins), np.tile(wanted, course.strains))
+        found = relation_on(course).trace(course.carriers_at(origins), np.tile(wanted, course.strains))
         return cls(problem, found.once_each() if course.strains > 1 else found, backward)
 
     def strains(self) -> list[str | None]:

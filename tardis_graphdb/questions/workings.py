@@ -9,7 +9,7 @@ from ..graph.course import Course
 from ..graph.problem import Problem
 from ..reachability.cases import CaseRelation
 from ..reachability.counts import reached_by
-from ..reachability.relation import Relation
+from ..reachability.relation import Relation, relation_on
 from ..reachability.search import reach_sets
 from ..reachability.sets import Sets, mask_of
 from ..reachability.trace import trace
@@ -48,7 +48,7 @@ class Workings:
         backward, n = problem.analysis.sentinels, len(problem.graph)
         course = relation.course if backward else replace(relation.course, deadline=None)
         if not isinstance(relation, CaseRelation):
-            spread = Spread(problem, trace(course, sources, problem.present), backward)
+            spread = Spread(problem, relation_on(course).trace(sources, problem.present), backward)
             return cls(problem, relation, sources, sources, reached, spread, spread)
         slots = np.where(
             relation.case_of < 0, np.arange(course.carriers, dtype=np.int32) % max(n, 1), n + relation.case_of

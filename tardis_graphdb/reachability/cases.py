@@ -14,7 +14,7 @@ from ..graph.problem import Problem
 from ..runtime.workers import ALONE, Workers
 from .blocks import BITS, new_bits, sweep_block
 from .program import Program
-from .relation import SEVERAL, Batch, Relation
+from .relation import SEVERAL, Batch, Relation, relation_on
 from .search import batches, reach_sets, searched
 from .sets import Sets
 from .sweep import reached
@@ -32,7 +32,7 @@ def relation_of(problem: Problem) -> Relation:
     sentinels, evidence = problem.analysis.sentinels, problem.evidence
     course = problem.course.reversed() if sentinels else problem.course
     if evidence is None:
-        return Relation(course)
+        return relation_on(course)
     firsts: list[Case] = []
     if problem.known is not None:
         own: dict[int, list[Case]] = {node: [] for node in np.flatnonzero(problem.known).tolist()}

@@ -2,29 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import TypeAlias
 
 import numpy as np
 
 from ..graph.axis import FOREVER
 from ..graph.course import Course
+from ..graph.timeline import Timeline
 from ..runtime.workers import ALONE, Workers
 from .adjacency import adjacency
 from .components import components
-from .counts import reached_by
+from .counts import both_ways, reached_by
 from .program import Program, programmable
 from .search import batches
 from .sets import Sets
 from .sweep import reached
 from .swept_rows import swept_rows
 from .ticking import program_of, worth_a_program
-from .trace import trace
+from .trace import Trace, trace
 
 SEVERAL = -1
 _SEARCHES_FOR_ROWS = 32
 Batch: TypeAlias = tuple[np.ndarray, np.ndarray, Sets]
 """Targets whose rows were found, targets whose rows are too long, and the rows of the first."""
+Search: TypeAlias = tuple[np.ndarray, int, int]
+"""Targets, the limit on the length of a row, and the effort to spend."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +67,15 @@ class Relation:
         """The mask of targets that the sources together reach."""
         return reached(self.course, sources)
 
+    def trace(self, sources: np.ndarray, wanted: np.ndarray) -> Trace:
+        """How the carriers ``sources`` together first reach the ``wanted`` ones."""
+        return trace(self.course, sources, wanted)
+
     def origins(
         self, sources: np.ndarray, wanted: np.ndarray, workers: Workers = ALONE
     ) -> tuple[np.ndarray, np.ndarray]:
         """The ``wanted`` targets that the sources reach, and for each the source that is first."""
-        found = trace(self.course, sources, wanted)
+        found = self.trace(sources, wanted)
         return found.nodes, found.origin
 
     def rows(
@@ -76,6 +83,10 @@ class Relation:
     ) -> Iterator[Batch]:
         """The ``candidates`` that reach each target in turn. See :func:`.search.batches` for the limits."""
         return batches(self.course.reversed(), targets, candidates, limit, effort)
+
+    def search(self, pieces: list[Search], candidates: np.ndarray, workers: Workers) -> Iterator[list[Batch]]:
+        """:meth:`rows` for each piece."""
+        return workers.map(_search, (self, candidates), pieces)
 
     @cached_property
     def sweeps_rows(self) -> bool:
@@ -101,6 +112,12 @@ class Relation:
         """For each source in the mask ``counted``, how many of the ``wanted`` targets it reaches."""
         return reached_by(self.course.reversed(), wanted, counted, workers)
 
+    def sizes(
+        self, present: np.ndarray, targets: np.ndarray, candidates: np.ndarray, workers: Workers
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each ``present`` node, how many ``targets`` it reaches, and how many ``candidates`` reach it."""
+        return both_ways(self.course, present, targets, candidates, workers)
+
     def lateness(self) -> np.ndarray:
         """How long into its component's life a target can still be reached. Early ones have few possible sources."""
         backward = self.course.reversed()
@@ -115,3 +132,19 @@ class Relation:
         lateness[touched] = last - first[component] + 1
         # Sixteen bits are fine enough for a guess, and numpy sorts them in linear time.
         return (lateness >> max(int(lateness.max(initial=0)).bit_length() - 16, 0)).astype(np.uint16)
+
+
+def _search(shared: tuple[Relation, np.ndarray], piece: Search) -> list[Batch]:
+    (relation, candidates), (targets, limit, effort) = shared, piece
+    return list(relation.rows(targets, candidates, limit, effort))
+
+
+@singledispatch
+def relation_type(timeline: Timeline) -> type[Relation]:
+    """A timeline whose rows are kept elsewhere registers its own."""
+    return Relation
+
+
+def relation_on(course: Course) -> Relation:
+    """The relation among a course's nodes."""
+    return relation_type(course.timeline)(course)

@@ -39,7 +39,7 @@ class Cluster(Workers):
     def __init__(self, scheduler: Any, threads: int) -> None:
         super().__init__(threads)
         self._own = not isinstance(scheduler, distributed.Client)
-        self._sent: dict[int, _Shared] = {}
+        self._sent: dict[tuple[int, ...], _Shared] = {}
         try:
             self._client = (
                 distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -60,10 +60,11 @@ class Cluster(Workers):
         self._ahead = 2 * slots
 
     def map(self, function: Callable[[Any, Any], T], shared: Any, items: Iterable[Any]) -> Iterator[T]:
-        if shared is not None and id(shared) not in self._sent:
-            self._sent[id(shared)] = _Shared(f"tardis-{uuid4().hex}", shared)
-            self._client.register_plugin(self._sent[id(shared)])
-        name = None if shared is None else self._sent[id(shared)].name
+        key = tuple(map(id, shared)) if type(shared) is tuple else (id(shared),)
+        if shared is not None and key not in self._sent:
+            self._sent[key] = _Shared(f"tardis-{uuid4().hex}", shared)
+            self._client.register_plugin(self._sent[key])
+        name = None if shared is None else self._sent[key].name
         futures = (self._client.submit(_call, function, name, item, current(), pure=False) for item in items)
         try:
             yield from in_order(futures, self._ahead)

@@ -101,7 +101,7 @@ class Question:
         course, timeline = self.course, self.course.timeline
         return (
             self.everyone
-            and not isinstance(self.relation, CaseRelation)
+            and type(self.relation) is Relation
             and self.costs is None
             and course.earliest is course.deadline is timeline.end is None
             and timeline.rule.wait <= 1

@@ -13,7 +13,7 @@ import numpy as np
 from ..graph.axis import FOREVER
 from ..options.spelling import named
 from ..reachability.blocks import BITS
-from ..reachability.relation import SEVERAL, Batch, Relation
+from ..reachability.relation import SEVERAL, Relation, Search
 from ..reachability.sets import Sets, mask_of
 from ..runtime import memory
 from ..runtime.workers import ALONE, Workers
@@ -100,12 +100,13 @@ class Rows:
         ]
         self._keep([relation.swept_rows(block, candidates, inf) for block in blocks])
 
-    def _add(self, pieces: list[tuple[np.ndarray, int, int]]) -> None:
+    def _add(self, pieces: list[Search]) -> None:
         """Search for the rows of each piece's targets, up to its limit on a row's length and within its effort."""
         pieces = [piece for piece in pieces if len(piece[0])]
         few = sum(len(targets) * limit for targets, limit, _ in pieces) <= _FEW * _FIRST_LIMIT
         found, workers = [], ALONE if few else self._workers
-        for (_, limit, _), batches in zip(pieces, workers.map(_search, self._shared, pieces), strict=True):
+        relation, candidates = self._shared
+        for (_, limit, _), batches in zip(pieces, relation.search(pieces, candidates, workers), strict=True):
             for whole, long, sets in batches:
                 self._longer_than[long] = limit
                 found.append((whole, sets))
@@ -118,8 +119,3 @@ class Rows:
         self.sets = Sets.joined([self.sets, *(sets for _, sets in found)])
         self.targets = np.concatenate([self.targets, *(whole for whole, _ in found)])
         self.known[self.targets] = self.searched = True
-
-
-def _search(shared: tuple[Relation, np.ndarray], piece: tuple[np.ndarray, int, int]) -> list[Batch]:
-    (relation, candidates), (targets, limit, effort) = shared, piece
-    return list(relation.rows(targets, candidates, limit, effort))
