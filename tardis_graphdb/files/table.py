@@ -16,7 +16,10 @@ FIRST_ROWS = 20
 
 @dataclass(frozen=True)
 class Batch:
-    """Some rows. A column is named by its position from 0, and ``lines`` is where a person finds each row."""
+    """Some rows. A column is named by its position from 0, and ``lines`` is where a person finds each row.
+
+    A column that came as text may come as integers in a later batch, if they are spelt just as the text was.
+    """
 
     frame: pl.DataFrame
     lines: np.ndarray
@@ -185,13 +188,18 @@ def nulled(cells: pl.Series, where: pl.Series) -> pl.Series:
     return cells.clone().scatter(where.arg_true(), None) if where.any() else cells
 
 
-def drained(chunks: list[np.ndarray], least: type[np.generic]) -> np.ndarray:
-    """The chunks as one array. The list is emptied a piece at a time, which frees memory and lets Ctrl-C in."""
+def drained(
+    chunks: list[np.ndarray], least: type[np.generic], through: np.ndarray | None = None
+) -> np.ndarray:
+    """The chunks as one array, or what they index in ``through``.
+
+    The list is emptied a piece at a time, which frees memory and lets Ctrl-C in.
+    """
     stop = sum(map(len, chunks))
     values = np.empty(stop, np.result_type(least, *{chunk.dtype for chunk in chunks}))
     while chunks:
         chunk = chunks.pop()
-        values[stop - len(chunk) : stop] = chunk
+        values[stop - len(chunk) : stop] = chunk if through is None else through.take(chunk)
         stop -= len(chunk)
     return values
 

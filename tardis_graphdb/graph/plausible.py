@@ -53,7 +53,7 @@ def without_placeholders(times: Sequence[Any], graph: GraphArrays, where: str) -
     return [None if time in found else time for time in times]
 
 
-def _usual_range(ticks: np.ndarray, axis: TimeAxis) -> tuple[int, int]:
+def _core_range(ticks: np.ndarray, axis: TimeAxis) -> tuple[int, int]:
     """The first and last tick but for a few that a wide gap parts from the rest."""
     sample = np.sort(ticks[:: len(ticks) // _SAMPLE + 1])
     few = min(max(2, len(sample) // 20), (len(sample) - 1) // 2)
@@ -75,22 +75,36 @@ def _cuts(edge: np.ndarray) -> list[int]:
     return [0, *(np.argsort(np.diff(edge))[-3:] + 1).tolist()]
 
 
+def usual_range(ticks: np.ndarray, least: int, most: int, axis: TimeAxis) -> tuple[int, int]:
+    """The first and last tick that is no stray. ``ticks`` may be a sample of all, from ``least`` to ``most``."""
+    first, last = _core_range(ticks, axis)
+    if not axis.numeric and least < -25_000 * per_day(axis) and most > 0:
+        first = max(first, -25_000 * per_day(axis))  # about 1900, however many there are
+    return first, last
+
+
 def mind_strays(ticks: np.ndarray, axis: TimeAxis, where: str, whose: Callable[[int], object]) -> None:
     """Warn of the few times that are far from all the others. ``whose`` gives the id for a row."""
     if len(ticks) < 2:
         return
-    first, last = _usual_range(ticks, axis)
     least, most = int(ticks.min()), int(ticks.max())
-    if not axis.numeric and least < -25_000 * per_day(axis) and most > 0:
-        first = max(first, -25_000 * per_day(axis))  # about 1900, however many there are
+    first, last = usual_range(ticks, least, most, axis)
     if first <= least and most <= last:
         return
     far = (ticks < first) | (ticks > last)
     row, rest = int(far.argmax()), ticks[~far]
-    period = f", which run from {axis.value(rest.min())} to {axis.value(rest.max())}" if len(rest) else ""
+    period = (int(rest.min()), int(rest.max())) if len(rest) else None
+    warn_of_strays(where, axis, int(far.sum()), period, int(ticks[row]), whose(row))
+
+
+def warn_of_strays(
+    where: str, axis: TimeAxis, count: int, rest: tuple[int, int] | None, tick: int, whose: object
+) -> None:
+    """``rest`` is the period of the other times, and ``tick`` is one of the strays."""
+    period = f", which run from {axis.value(rest[0])} to {axis.value(rest[1])}" if rest else ""
     warn(
-        f"{where} has {counted(int(far.sum()), 'time')} far from the others{period}, such as "
-        f"{axis.value(ticks[row])} for {whose(row)!r}. They are used as they are. Correct any that is mistyped."
+        f"{where} has {counted(count, 'time')} far from the others{period}, such as "
+        f"{axis.value(tick)} for {whose!r}. They are used as they are. Correct any that is mistyped."
     )
 
 

@@ -64,24 +64,29 @@ def node_tally(graph: TemporalGraph, condition: Condition, name: str) -> Tally:
 
 def matching_contacts(graph: TemporalGraph, condition: Condition) -> np.ndarray:
     """The mask of rows that pass one condition of ``where``."""
-    tally = contact_tally(graph, condition)
-    if len(tally.kept) and not tally.kept.any():
-        warn(f"{named('where')} {condition} matches no contact. {tally.values_seen()}")
-    mind_lacking(named("where"), condition, tally.lacking, "contact")
-    tally.mind_values(named("where"), graph.axis.timezone)
-    return tally.kept
+    return matching_all(graph, [condition])
 
 
 def matching_all(graph: TemporalGraph, conditions: Sequence[Condition]) -> np.ndarray:
     """The mask of rows that pass every one of some conditions."""
-    masks = [matching_contacts(graph, condition) for condition in conditions]
-    keep = np.logical_and.reduce(masks)
-    if not keep.any() and all(mask.any() for mask in masks):
+    tallies = [contact_tally(graph, condition) for condition in conditions]
+    keep = np.logical_and.reduce([tally.kept for tally in tallies])
+    mind_matches(tallies, bool(keep.any()), graph.axis.timezone)
+    return keep
+
+
+def mind_matches(tallies: Sequence[Tally], any_kept: bool, timezone: str) -> None:
+    """Warn of what is odd in how the conditions of ``where`` met the contacts."""
+    for tally in tallies:
+        if len(tally.kept) and not tally.kept.any():
+            warn(f"{named('where')} {tally.condition} matches no contact. {tally.values_seen()}")
+        mind_lacking(named("where"), tally.condition, tally.lacking, "contact")
+        tally.mind_values(named("where"), timezone)
+    if not any_kept and all(tally.kept.any() for tally in tallies):
         warn(
-            f"No contact matches all of {named('where')} {' and '.join(map(str, conditions))}. "
+            f"No contact matches all of {named('where')} {' and '.join(str(t.condition) for t in tallies)}. "
             "For any of several values, list them, as in ward=A,B."
         )
-    return keep
 
 
 def only_matching(graph: TemporalGraph, conditions: Sequence[Condition]) -> TemporalGraph:

@@ -14,7 +14,7 @@ from ..graph.course import NEVER
 from ..graph.problem import Problem
 from ..graph.temporal import TemporalGraph
 from ..options.analysis import Analysis
-from ..options.spelling import flag, named
+from ..options.spelling import named
 from ..questions.asking import with_laboratory
 from ..questions.solve import Introduction, Solution, answer
 from ..questions.workings import Workings
@@ -50,7 +50,7 @@ def stored_analysis(record: Mapping[str, Any], overrides: Mapping[str, Any]) -> 
     for name, value in options.items():
         if str(value).startswith("(a mapping of"):
             raise InputError(
-                f"This run took {flag(name)} from a mapping in Python, which was not stored. "
+                f"This run took {named(name)} from a mapping in Python, which was not stored. "
                 "Make its report there, with tg.write_report, or use a node property."
             )
     if record.get("until") is not None:

@@ -71,6 +71,10 @@ class Ids:
         """The codes of cells from :func:`id_cells`, without the nulls."""
         if cells.is_empty():
             return np.empty(0, np.int32)
+        if self._stem == "" and not self._digits and cells.dtype.is_integer():
+            numbers = cells.to_numpy()
+            if numbers.min() >= 0 and numbers.max() < _SERIALS:
+                return numbers.astype(np.int32)
         serials = self._serials(cells)
         if not serials.has_nulls():
             return serials.to_numpy()
@@ -118,9 +122,7 @@ class Ids:
 
     def positions(self, chunks: list[np.ndarray]) -> np.ndarray:
         """The chunks as one array of positions. The list is emptied on the way, to free their memory."""
-        for i, chunk in enumerate(chunks):
-            chunks[i] = self._positions[chunk]
-        return drained(chunks, np.int32)
+        return drained(chunks, np.int32, self._positions)
 
 
 def _text_order(numbers: np.ndarray) -> np.ndarray:

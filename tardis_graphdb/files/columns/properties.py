@@ -48,8 +48,8 @@ class Property:
             if len(self.positions) == 1
             else joined_ids(batch, self.positions, self.table)
         )
-        if cells.dtype == pl.String:
-            self._codes.append(self._dictionary.codes(cells))
+        if cells.dtype == pl.String or len(self._codes) > 1:
+            self._codes.append(self._dictionary.codes(cells.cast(pl.String)))
         else:
             self._typed_already.append(cells)
 

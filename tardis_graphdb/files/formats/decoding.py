@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from ...errors import InputError, warn
 from ...options.spelling import named
 from ..table import clipped
@@ -34,6 +36,11 @@ class Block(NamedTuple):
     line: int
 
 
+def count_lines(data: bytes) -> int:
+    """Several times as quick as ``bytes.count``."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+
+
 class Text:
     """Decodes a stream. Unless a mark or the user says, the first bytes outside ASCII decide the encoding."""
 
@@ -57,7 +64,7 @@ class Text:
             data, rest = data[:cut], data[cut:]
             if data:
                 yield Block(data, self._line)
-                self._line += data.count(b"\n")
+                self._line += count_lines(data)
 
     def _chunks(self) -> Iterator[bytes]:
         """UTF-8 that ends with a line end."""

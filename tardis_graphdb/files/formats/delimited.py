@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -16,10 +16,11 @@ from ...options.spelling import named
 from ...options.values import PADDING
 from ..table import BATCH_CELLS, FIRST_ROWS, Batch, Request, Table, text_frame, without_empty_rows
 from . import limits
-from .decoding import Block
+from .decoding import Block, count_lines
 from .layout import COMMENT_MARKS, SAMPLE_ROWS, find_layout
 
 _SAMPLE_BYTES = 500_000
+_BLOCKS_AS_TEXT = 8  # a smaller file is read before a kernel would be loaded
 _DECLARED = re.compile(r'(?i)"?sep=(.)"?\W*')
 _COMMENT = re.compile(r"(?m)^(# .*|#|```\w*)$")
 
@@ -51,7 +52,7 @@ def text_table(first: Block, blocks: Iterator[Block], name: str, request: Reques
         header=header,
         width=width,
         first_rows=lambda: [row for row, _ in body[:FIRST_ROWS]],
-        batches=lambda wanted: parser.batches(blocks, skip),
+        batches=lambda wanted: parser.batches(blocks, skip, wanted),
         remarks=remarks,
         unit="line",
         semicolons=delimiter == ";",
@@ -164,21 +165,39 @@ class _Parser:
         self._unfinished: Block | None = None
         self._comments = 0
         self._warned = False
+        self._seems_whole = False
 
-    def batches(self, blocks: Iterator[Block], skip: int) -> Iterator[Batch]:
-        for block in blocks:
+    def batches(self, blocks: Iterator[Block], skip: int, wanted: Sequence[int]) -> Iterator[Batch]:
+        for number, block in enumerate(blocks):
             if skip:
                 block, skip = Block(block.data.split(b"\n", skip)[-1], block.line + skip), 0
+            if number >= _BLOCKS_AS_TEXT and (batch := self._whole_numbers(block, wanted)) is not None:
+                yield batch
+                continue
             for piece in self._pieces(block):
                 if self._unfinished:
                     piece = Block(self._unfinished.data + piece.data, self._unfinished.line)
                     self._unfinished = None
                 batch = self._quickly(piece)
-                yield self._checked(without_empty_rows(self._carefully(piece) if batch is None else batch))
+                batch = self._checked(without_empty_rows(self._carefully(piece) if batch is None else batch))
+                self._seems_whole = len(batch) > 0 and all(
+                    (batch[i][-1] or "").isdigit() for i in (0, *wanted)
+                )
+                yield batch
         if self._unfinished:
             raise self._open_quote(self._unfinished.line)
         if self._comments:
             self.remarks.append(f"{counted(self._comments, 'comment line')} among the rows skipped")
+
+    def _whole_numbers(self, block: Block, wanted: Sequence[int]) -> Batch | None:
+        """A row that starts with a number is no comment, total or footer."""
+        if not self._seems_whole or self._unfinished or (self.delimiter == " " and b"\t" in block.data):
+            return None
+        from .integers import integer_frame
+
+        lines = count_lines(block.data)
+        frame = integer_frame(block.data, lines, self.delimiter, self.width, wanted)
+        return None if frame is None else Batch(frame, np.arange(block.line, block.line + lines))
 
     def _pieces(self, block: Block) -> Iterator[Block]:
         """Halve a block until its cells fit in a batch, however short its lines."""

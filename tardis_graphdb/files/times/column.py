@@ -192,6 +192,7 @@ class TimeReader:
                 dict.fromkeys(self._alive, micros), kind != pl.Date, bool(getattr(kind, "time_zone", None))
             )
         if kind.is_numeric() and self.numeric:
+            self._signs_of_thousands.add("no mark")
             numbers = (
                 cells.cast(pl.Int64, strict=False) if kind.is_integer() else nulled(cells, ~cells.is_finite())
             )
