@@ -183,6 +183,7 @@ def _columns(grid: Grid, name: str) -> list[Any]:
     if not _are_numbers(top[-1:]) or not _are_numbers(top[2:3]):
         if (
             len(grid) > 1
+            and not _DISTANCE.fullmatch(bare(top[-1]))
             and all(_are_numbers(row[1:]) for row in grid[1:])
             and set(top) & {row[0] for row in grid[1:]}
         ):

@@ -169,10 +169,10 @@ def mind_unused(table: Table, roles: Roles, used: Collection[int], *, visits: bo
     """Warn of columns left unused that look like an end, a clock time or a part of the date."""
     free = [i for i in range(table.width) if i not in used]
     parts = _parts(table, roles.time[0]) if not table.holds(roles.time[0], DATE) else {}
-    if others := [i for i in parts.values() if i in free]:
-        whole = table.titles(
-            [parts[kind] for kind in ("year", "month", "day", "hour", "minute") if kind in parts]
-        )
+    kinds = ("year", "month" if "month" in parts else "week", "day", "hour", "minute")
+    joined = [parts[kind] for kind in kinds if kind in parts]
+    if others := [i for i in joined if i in free]:
+        whole = table.titles(joined)
         warn(
             f"The time in {table.name} is {table.titles(roles.time)!r} alone, without "
             f"{some([table.title(i) for i in others])}. To use them, join them, as in {named('time', whole)}."
@@ -180,9 +180,11 @@ def mind_unused(table: Table, roles: Roles, used: Collection[int], *, visits: bo
     for i in (i for i in free if i not in others):
         title = table.title(i)
         ending = any(map(_LIKE_AN_END.fullmatch, words(title))) or bare(title) in _ENDS
+        ending |= "last" in words(title) and "first" in words(table.title(roles.time[0]))
         hourly = (
             table.holds(i, CLOCK) or (part_named(title) or ("", ""))[0] == "hour" or bare(title) == "time"
         )
+        hourly |= "time" in words(title) and table.holds(i, r"([01]\d|2[0-3])[0-5]\d")
         if whole_days and hourly and any(table.sample(i)) and not _LIKE_A_LENGTH.fullmatch(bare(title)):
             option, day = ("end", roles.end) if ending and roles.end else ("time", roles.time)
             warn(

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from ..errors import counted, warn
-from ..options.values import PADDING
+from ..options.values import PADDING, is_blank
 from .table import Batch, Table, clipped
 
 REASON = "a header, caption, total or footer"
@@ -19,6 +19,7 @@ _FOOTER = (
     r"(?i)^\(?\d[\d,.]* (rows?|records?|results?|patients?|cases?)\b|^[-=_*]{4,}$|^[*†©]|:\s|:$"
     r"|^(exported|generated|printed|created|extracted|downloaded|report|page \d|end of|confidential|notes?)\b"
 )
+_TAG = r"""^(#\pL[\pL\d_+ ]*|[-=+ ]{3,}|\{"ImportId.*)$"""  # HXL's tags, a rule under the header, Qualtrics's ids
 _FIGURE = r"^[-+\d.,%\s]*$"
 _EDGE, _SAMPLE = 5, 1000
 
@@ -51,8 +52,10 @@ class StrayRows:
         texts = [cells for cells in frame if cells.dtype == pl.String]
         if not texts or not len(batch):
             return []
+        captions = 0
         if self._wordy is None:
-            sample = texts[0].head(_SAMPLE).drop_nulls().str.strip_chars()
+            captions = _captions(frame) if self.table.header else 0
+            sample = texts[0].slice(captions, _SAMPLE).drop_nulls().str.strip_chars()
             self._wordy = bool(sample.head(max(1, len(sample) // 2)).str.contains(r"\s").mean() or 0)
         suspect = np.zeros(len(batch), bool)
         for row in {*range(len(batch))[:_EDGE], *range(len(batch))[-_EDGE:]}:
@@ -62,9 +65,7 @@ class StrayRows:
             titled = (
                 self.table.header and cells[0].lower() == self.table.header[int(frame.columns[0])].lower()
             )
-            suspect[row] = (
-                titled or not all(cells) or cells[0].startswith("##") or bool(re.search(_TOTAL, cells[0]))
-            )
+            suspect[row] = titled or not all(cells) or not re.fullmatch(r"\w*\d\w*", cells[0])
         for column in frame.get_columns()[:3]:
             if column.has_nulls():
                 suspect |= column.is_null().to_numpy()
@@ -73,7 +74,8 @@ class StrayRows:
             suspect[(last == self.table.header[int(last.name)]).arg_true().to_numpy()] = True
         if not len(rows := np.flatnonzero(suspect)):
             return []
-        found = self._judge(frame[rows]).with_columns(row=rows).filter("stray")
+        found = self._judge(frame[rows]).with_columns(row=rows)
+        found = found.filter(pl.col("stray") | (pl.col("row") < captions))
         strays = [
             (label, row)
             for label, row in zip(found["label"], found["row"], strict=True)
@@ -98,9 +100,22 @@ class StrayRows:
         stray = (
             label.str.contains(r"^##\s*\pL") | (label.str.contains(_TOTAL) & (words <= 1)) | (lone & prose)
         )
+        stray |= (filled > 1) & (pl.sum_horizontal(pl.all().str.contains(_TAG)) == filled)
+        stray |= (filled == 2) & label.str.contains(_FOOTER) & label.str.contains(r"\pL\s") & (not self._wordy)
         if header := self.table.header:
             titled = [name for name in names if header[int(name)]]
             same = [pl.col(name).str.to_lowercase() == header[int(name)].lower() for name in titled]
             if same:
                 stray |= pl.sum_horizontal(same) >= max(min(2, len(same)), len(same) - 1)
         return frame.select(label=label, stray=stray.fill_null(False))
+
+
+def _captions(frame: pl.DataFrame) -> int:
+    """1 if the first row describes the columns: words that never recur, above ids that have digits."""
+    head = frame.head(_SAMPLE)
+    if head.width < 2 or head.height < 3 or set(head.dtypes) != {pl.String}:
+        return 0
+    words = all(
+        not is_blank(cells[0]) and not re.search(r"\d", cells[0]) and (cells == cells[0]).sum() == 1 for cells in head
+    )
+    return int(words and head.to_series().slice(1).str.contains(r"\d").sum() > 0.8 * (head.height - 1))

@@ -1,5 +1,6 @@
 """What became of each table that was read: its rows, its columns, and how its ids met the contacts'."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -41,6 +42,11 @@ class Account:
                 f"{how_many} of the {counted(count, 'id')} in {self.name} {'is' if matched < 2 else 'are'} in "
                 f"the contacts. It has {some(strangers[:3])}, and they have {some(known[:3])}. {way_out}"
             )
+        elif odd := _unlike(strangers, known):
+            warn(
+                f"{self.name} has {some(odd, 3)} among ids such as {known[0]!r}, with no contact. Each is read as a "
+                "node. If it is a caption or a note, delete its row."
+            )
         return replace(self, ids=count, matched=matched)
 
     def sentence(self) -> str:
@@ -49,3 +55,14 @@ class Account:
         columns = ", ".join(f"{role} {title!r}" for role, title in self.columns.items())
         rows = counted(self.kept, f"{self.holds.removesuffix('s')} row")
         return f"Read {rows} from {self.name}{how}{': ' * bool(columns)}{columns}."
+
+
+def _unlike(strangers: Sequence[NodeId], known: Sequence[NodeId]) -> list[NodeId]:
+    """The strangers with no digit where all known ids have one, or with more words than any, or with no letter."""
+    sample = [str(node) for node in known[:: len(known) // 1000 + 1]]
+    if not strangers or not sample:
+        return []
+    needed = re.compile(r"\d" if all(re.search(r"\d", text) for text in sample) else r"[^\W_]")
+    spaces = max(text.count(" ") for text in sample)
+    most = spaces + 2 * bool(spaces)
+    return [node for node in strangers if not needed.search(str(node)) or str(node).count(" ") > most]

@@ -11,6 +11,7 @@ from ..errors import InputError, counted, some, warn
 from ..options.conditions import Condition
 from ..options.values import as_number, folded, is_blank, is_empty
 from .arrays import Column
+from .laboratory import outcome_of
 from .zones import zone
 
 Row = tuple[Any, ...]
@@ -91,7 +92,9 @@ class Tally:
 
 
 def _resembles(cell: str, wanted: str) -> bool:
-    """``POS`` and ``positive (weak)`` resemble ``positive``, and ``007`` resembles ``7``."""
+    """``POS``, ``Detected`` and ``positive (weak)`` resemble ``positive``, and ``007`` resembles ``7``."""
+    if max(len(cell), len(wanted)) > 1 and outcome_of(cell) == outcome_of(wanted) is not None:
+        return True
     if (number := as_number(wanted)) is not None:
         return number == as_number(cell) and "." not in cell
     cell, wanted = folded(cell), folded(wanted)

@@ -25,6 +25,9 @@ _OUTCOMES: dict[str, bool | None] = {
             "negative|neg|not detected|undetected|none detected|non reactive|nonreactive|not reactive|absent",
         ),
         (False, "not isolated|no growth|no|false|0|-ve"),
+        (True, "positiv|positif|positivo|positiva|positief|nachgewiesen|detectado|détecté"),
+        (False, "negativ|négatif|negatif|negativo|negativa|negatief|nicht nachgewiesen|no detectado|non détecté"),
+        (None, "awaited|awaiting|in process|no result|unsatisfactory|unsuitable|not processed|not received"),
         (
             None,
             "inconclusive|indeterminate|equivocal|borderline|invalid|void|pending|in progress|awaiting result",
@@ -42,6 +45,11 @@ def _spelling(result: object) -> str:
     number = None if isinstance(result, bool) else as_number(result)
     text = str(int(number)) if number in (0, 1) else tidy(str(result)).casefold()
     return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", text).rstrip(".")
+
+
+def outcome_of(result: object) -> bool | None:
+    """Whether a result says positive or negative, if it says either."""
+    return _OUTCOMES.get(_spelling(result))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +85,8 @@ class Tests:
         spelt = {result: "pending" if is_blank(result) else _spelling(result) for result in set(results)}
         if "+" in spelt.values():
             spelt |= {result: "negative" for result in spelt if str(result).strip() in ("-", "−")}
+        if "y" in spelt.values():
+            spelt |= {result: "negative" for result, word in spelt.items() if word == "n"}
         if unknown := sorted(str(result) for result, word in spelt.items() if word not in _OUTCOMES):
             raise InputError(
                 f"{where} has results that are neither positive, negative nor inconclusive: {some(unknown, 8)}. "

@@ -5,7 +5,7 @@ from dataclasses import replace
 from .accounts import Account
 from .arrays import G
 from .axis import FOREVER
-from .ids import lists_of_ids, mind_ids, mind_lists
+from .ids import mind_ids, mind_lists, mind_stand_ins
 from .plausible import mind_strays
 from .stays import mind_ends, with_transfers
 
@@ -18,9 +18,10 @@ def reviewed(graph: G, *accounts: Account, transfers: bool = False, end_option: 
     name = " and ".join(one.name for one in accounts if one.holds in ("contacts", "visits")) or "the contacts"
     if transfers:
         graph = with_transfers(graph)
-    mind_ids(graph.ids)
-    mind_ids(graph.places or ())
-    mind_lists([graph.ids[i] for i in lists_of_ids(graph)])
+    for kind, ids in (("node", graph.ids), ("place", graph.places or ())):
+        mind_ids(ids)
+        mind_lists(ids, kind)
+        mind_stand_ins(ids, kind)
     mind_strays(graph.start, graph.axis, name[0].upper() + name[1:], lambda row: graph.ids[graph.source[row]])
     if graph.end is not None:
         closed = (graph.end != FOREVER).nonzero()[0]

@@ -56,6 +56,7 @@ Joiners show in emoji and in some scripts, but not after a Latin letter.
 
 _MISSING_WORDS = (
     "n/a|n.a.|n.a|n/k|null|(null)|<null>|none|unk|unknown|not known|not recorded|not available|not applicable|"
+    "n.k.|n/d|n.d.|no data|not stated|not specified|unspecified|unbekannt|inconnu|desconocido|onbekend|"
     "missing|(missing)|(blank)|<na>|#n/a|#null!|#ref!|#value!|#div/0!|#name?|#num!"
 )
 _MISSING_MARKS = (

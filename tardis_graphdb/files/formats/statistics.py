@@ -71,8 +71,10 @@ def _labelled(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[st
 
 
 def _from_r(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[str, Any]:
+    import pandas as pd  # the library needs it too, and takes only its arrays of objects
+
     def dates(days: Any, attributes: Mapping[str, Any]) -> Any:
-        return np.array(_numbers(days).cast(pl.Int32, strict=False).cast(pl.Date).to_list(), object)
+        return pd.array(_numbers(days).cast(pl.Int32, strict=False).cast(pl.Date).to_list(), object)
 
     def moments(seconds: Any, attributes: Mapping[str, Any]) -> Any:
         zone = str([*attributes.get("tzone", ()), ""][0])
@@ -82,7 +84,7 @@ def _from_r(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[str,
         shown = (
             instants.dt.replace_time_zone(None) if zone == "UTC" else instants
         )  # readr's default for no zone
-        return np.array(shown.to_list(), object)
+        return pd.array(shown.to_list(), object)
 
     classes = {**library.conversion.DEFAULT_CLASS_MAP, "Date": dates, "POSIXct": moments}
     found = getattr(library, function)(file, constructor_dict=classes, default_encoding="utf-8")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...graph.arrays import GraphArrays
 from ...graph.axis import FOREVER
 from ...graph.plausible import per_day, without_placeholders
@@ -69,9 +69,23 @@ def times_beside(
         )
 
     times, form = read(own) if own else guessed()
-    if cells.dtype == pl.Datetime and not np.any(times.zoned) and not (times.values % DAY).any():
-        times = replace(times, timed=False)  # pandas has no type for dates
+    if times.calendar and np.any(times.timed) and not np.any(times.zoned):
+        times = _without_midnights(times, graph, where, typed=cells.dtype == pl.Datetime)
     return without_placeholders(spread(times.to_list(), known), graph, where), form
+
+
+def _without_midnights(times: Times, graph: GraphArrays, where: str, *, typed: bool) -> Times:
+    """A column of nothing but midnights holds dates: pandas has no type for them, and databases export them so."""
+    timed = times.values[np.broadcast_to(times.timed, times.values.shape)]
+    clocks, counts = np.unique(timed % DAY, return_counts=True)
+    matters = graph.axis.kind == "datetime"
+    if clocks.tolist() == [0]:
+        if matters and not typed:
+            warn(f"{where} has no hour but midnight, so its times are read as whole days.")
+        return replace(times, timed=False)
+    if matters and clocks[0] == 0 and counts[0] >= counts[1:].max():
+        warn(f"{where} has midnight as its commonest hour. If those were plain dates, write them without an hour.")
+    return times
 
 
 def _suits(times: Times, graph: GraphArrays) -> bool:

@@ -12,7 +12,7 @@ from .column import present
 
 _PARTS = {
     "year": "year|yr|yyyy|yy|annee|année|jahr|ano|año|anno|jaar",
-    "month": "month|mon|mth|mm|mois|monat|mes|mês|mese|maand",
+    "month": "month|mon|mo|mth|mm|mois|monat|mes|mês|mese|maand",
     "week": "week|wk|semaine|woche|kw|semana",
     "day": "day|dd|jour|tag|dia|día|giorno|dag",
     "hour": "hour|hr|hh|heure|stunde|hora|ora|uur",
@@ -48,6 +48,9 @@ def time_cells(batch: Batch, positions: Sequence[int], table: Table) -> pl.Serie
     kinds = [(part_named(table.title(i)) or [None])[0] for i in positions]
     if kinds[:3] == ["year", "week", "day"]:
         parts[:3] = [parts[0] + "-W" + parts[1].str.zfill(2) + "-" + parts[2]]
+    elif kinds[:2] == ["week", "day"]:
+        week, day = (part.cast(pl.Int32, strict=False) for part in parts[:2])
+        parts[:2] = [(7 * (week - 1) + day).cast(pl.String).fill_null(parts[0] + " " + parts[1])]
     elif len(parts) > 2 and kinds[1] != "hour" and not parts[0].str.contains(r"\d\D+\d").any():
         if set(kinds[:3]) == {"year", "month", "day"}:
             year, month, day = (parts[kinds.index(kind)] for kind in ("year", "month", "day"))

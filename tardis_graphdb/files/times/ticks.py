@@ -151,12 +151,13 @@ class ContactTimes:
         )
 
     def _mind_numbered_dates(self, numbers: np.ndarray) -> None:
-        if not _DATED_NAME.search(self.title):
-            return
+        dated, least, most = _DATED_NAME.search(self.title), numbers.min(), numbers.max()
         kept = f"{self.where} has numbers such as {numbers[0]}, which are kept as numbers."
-        if 30_000 < numbers.min() <= numbers.max() < 60_000:
+        if dated and 30_000 < least <= most < 60_000:
             warn(f"{kept} If they are a spreadsheet's dates, say {named('time_format', 'excel')}.")
-        elif 10_100 <= numbers.min() <= numbers.max() < 10**6 and numbers.dtype.kind == "i":
+        elif dated and numbers.dtype.kind == "f" and 1 < least <= most < 32:
+            warn(f"{kept} If they are days and months, they are in the wrong order: add the year.")
+        elif 10_100 <= least <= most < 10**6 and numbers.dtype.kind == "i" and (dated or most - least > 10**5):
             pairs = (
                 re.sub(r"(..)(..)(..)", r"\1-\2-\3", f"{number:06}") for number in np.unique(numbers[:1000])
             )
