@@ -40,6 +40,7 @@ def read_pairs(source: Rows, analysis: Analysis) -> tuple[Distances, Account]:
     distance = _numbers(pairs[2], name)
     if layout != "three columns":
         first, second = first[pairs[3]], second[pairs[4]]
+        _mind_halves(distance, first, second, pairs[3] < pairs[4], name)
     if blanks := [n for n in names if is_blank(n)]:
         raise InputError(
             f"{name} has a distance to {clipped(blanks[0])}, which is no name. Correct that row."
@@ -55,6 +56,25 @@ def read_pairs(source: Rows, analysis: Analysis) -> tuple[Distances, Account]:
     dropped = {"no distance": int(unknown.sum()), "a name with itself": int((first == second).sum())}
     account = Account(holds="distances", name=name, read=len(keep), dropped=dropped, remarks=[layout])
     return Distances(list(names), first[keep], second[keep], distance[keep]), account
+
+
+def _mind_halves(
+    distance: np.ndarray, first: np.ndarray, second: np.ndarray, upper: np.ndarray, name: str
+) -> None:
+    """Blank a half that is nothing but zeros, as programs fill a triangle up. Warn if the halves disagree."""
+    size = max(first.max(initial=0), second.max(initial=0)) + 1
+    square = np.full((size, size), np.nan)
+    square[first, second] = distance
+    if not (differing := int((square < square.T).sum())):
+        return
+    for half in (upper, ~upper):
+        if not (distance[half] > 0).any():
+            distance[half] = np.nan
+            warn(f"One half of the matrix in {name} is nothing but zeros, so only the other half is read.")
+            return
+    warn(
+        f"The halves of the matrix in {name} disagree for {counted(differing, 'pair')}. The smaller distance counts."
+    )
 
 
 def _grid(source: Any, analysis: Analysis) -> tuple[str, Grid]:
@@ -218,4 +238,4 @@ def _numbers(cells: list[str], name: str) -> np.ndarray:
                 f"{name} has {clipped(cell)} for a distance, which must be a number from 0. {_LAYOUTS}"
             )
         values[cell] = np.nan if number is None else float(number)
-    return text.replace_strict(values, return_dtype=pl.Float64).cast(pl.Float64).to_numpy()
+    return text.replace_strict(values, return_dtype=pl.Float64).cast(pl.Float64).to_numpy(writable=True)

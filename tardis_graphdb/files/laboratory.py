@@ -13,7 +13,7 @@ from ..errors import InputError, collected, counted, some, warn
 from ..graph.accounts import Account
 from ..graph.arrays import GraphArrays, position_of
 from ..graph.ids import mind_ids
-from ..graph.laboratory import Distances, Tests, name_of
+from ..graph.laboratory import Distances, Tests, name_of, outcome_of
 from ..graph.plausible import mind_own_times, without_placeholders
 from ..options.analysis import Analysis
 from ..options.spelling import named
@@ -52,7 +52,9 @@ _NAMES = {
 }
 _LIKE_A_STRAIN = re.compile(
     "|".join(_NAMES["strain"]) + "|.*(strain|lineage|typing|mlst|cluster).*|type|species|organism|pathogen"
+    "|(test|assay|analyte|target)(name)?"
 )
+_METHOD = re.compile(r"(?i)^(rt-?|q)?(pcr|naat|lamp|lf[dt]|rat|antigen|culture|swab|screen(ing)?|clinical)$")
 _LIKE_A_RESULT = r"(?i)^(pos(itive)?|neg(ative)?|(not |un|non-?)?(detected|reactive)|no growth|[-+]ve)$"
 
 
@@ -199,6 +201,13 @@ def _holds(side: Side, position: int, pattern: str, share: float) -> bool:
     return cells.str.contains(pattern).sum() > share * len(cells)
 
 
+def _is_flag(side: Side, position: int) -> bool:
+    """Whether a column holds both of 1 and 0, or of yes and no, and nothing else."""
+    cells = side.rows[position]
+    values = [] if cells.dtype.is_nested() else cells.drop_nulls().unique().head(10).to_list()
+    return {outcome_of(value) for value in values if not is_blank(value)} == {True, False}
+
+
 def _guess(side: Side, option: str, taken: set[int]) -> tuple[int, ...]:
     """The one column whose name, or for results whose values, leave no doubt."""
     table = side.table
@@ -230,9 +239,8 @@ def _mind_unused(side: Side, roles: dict[str, tuple[int, ...]], taken: set[int])
     table = side.table
     free = [i for i in range(table.width) if i not in taken]
     if not roles["test_result"]:
-        unclear = [i for i in free if _holds(side, i, _LIKE_A_RESULT, 0)] + _named(
-            table, "status|value|ct", taken
-        )
+        unclear = [i for i in free if _holds(side, i, _LIKE_A_RESULT, 0) or _is_flag(side, i)]
+        unclear += _named(table, "status|value|ct", taken)
         if unclear or (free and not table.header):
             raise InputError(
                 f"Say which column holds the results with {named('test_result')}. {table.listing()}"
@@ -241,7 +249,13 @@ def _mind_unused(side: Side, roles: dict[str, tuple[int, ...]], taken: set[int])
             f"{table.name} has no column of results, so each of its {counted(len(side.rows), 'row')} is taken for "
             f"a positive. If it has one, name it with {named('test_result')}."
         )
-    for i in _named(table, _LIKE_A_STRAIN, taken):
-        if len({name_of(cell) for cell in side.rows[i].unique()} - {None}) > 1:
+    elif others := [table.title(i) for i in free if _holds(side, i, _LIKE_A_RESULT, 0.5)]:
+        warn(
+            f"The results of {table.name} are those in {table.titles(roles['test_result'])!r}, and not those in "
+            f"{some(others)}. Give each test a row of its own, or choose with {named('test_result')}."
+        )
+    for i in _named(table, _LIKE_A_STRAIN, taken) if table.header or roles["strain"] else free:
+        kinds = {name_of(cell) for cell in side.rows[i].unique()} - {None}
+        if len(kinds) > 1 and not all(map(_METHOD.search, map(str, kinds))):
             both = table.titles([i, *roles["strain"]])
             warn(f"{table.where([i])} is not used. If it tells strains apart, say {named('strain', both)}.")

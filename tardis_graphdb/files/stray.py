@@ -59,9 +59,7 @@ class StrayRows:
             self._wordy = bool(sample.head(max(1, len(sample) // 2)).str.contains(r"\s").mean() or 0)
         suspect = np.zeros(len(batch), bool)
         for row in {*range(len(batch))[:_EDGE], *range(len(batch))[-_EDGE:]}:
-            cells = [
-                str(cell or "").strip(PADDING) for cell in (column[row] for column in frame.get_columns()[:3])
-            ]
+            cells = ["" if cell is None else str(cell).strip(PADDING) for cell in frame[:, :3].row(row)]
             titled = (
                 self.table.header and cells[0].lower() == self.table.header[int(frame.columns[0])].lower()
             )
@@ -101,7 +99,9 @@ class StrayRows:
             label.str.contains(r"^##\s*\pL") | (label.str.contains(_TOTAL) & (words <= 1)) | (lone & prose)
         )
         stray |= (filled > 1) & (pl.sum_horizontal(pl.all().str.contains(_TAG)) == filled)
-        stray |= (filled == 2) & label.str.contains(_FOOTER) & label.str.contains(r"\pL\s") & (not self._wordy)
+        stray |= (
+            (filled == 2) & label.str.contains(_FOOTER) & label.str.contains(r"\pL\s") & (not self._wordy)
+        )
         if header := self.table.header:
             titled = [name for name in names if header[int(name)]]
             same = [pl.col(name).str.to_lowercase() == header[int(name)].lower() for name in titled]
@@ -116,6 +116,7 @@ def _captions(frame: pl.DataFrame) -> int:
     if head.width < 2 or head.height < 3 or set(head.dtypes) != {pl.String}:
         return 0
     words = all(
-        not is_blank(cells[0]) and not re.search(r"\d", cells[0]) and (cells == cells[0]).sum() == 1 for cells in head
+        not is_blank(cells[0]) and not re.search(r"\d", cells[0]) and (cells == cells[0]).sum() == 1
+        for cells in head
     )
     return int(words and head.to_series().slice(1).str.contains(r"\d").sum() > 0.8 * (head.height - 1))

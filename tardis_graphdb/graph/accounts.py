@@ -58,11 +58,11 @@ class Account:
 
 
 def _unlike(strangers: Sequence[NodeId], known: Sequence[NodeId]) -> list[NodeId]:
-    """The strangers with no digit where all known ids have one, or with more words than any, or with no letter."""
+    """The strangers with no digit where all known ids have one, with far more words, or with no letter."""
     sample = [str(node) for node in known[:: len(known) // 1000 + 1]]
     if not strangers or not sample:
         return []
-    needed = re.compile(r"\d" if all(re.search(r"\d", text) for text in sample) else r"[^\W_]")
-    spaces = max(text.count(" ") for text in sample)
-    most = spaces + 2 * bool(spaces)
+    numbered = all(re.search(r"\d", text) for text in sample)
+    needed = re.compile(r"\d" if numbered else r"[^\W_]")
+    most = max(text.count(" ") for text in sample) + (0 if numbered else 3)
     return [node for node in strangers if not needed.search(str(node)) or str(node).count(" ") > most]

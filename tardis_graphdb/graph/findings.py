@@ -11,12 +11,12 @@ import numpy as np
 from ..errors import InputError, counted, some, warn
 from ..options.analysis import Analysis
 from ..options.spelling import named
-from ..options.values import NodeId, Time, as_number, folded
+from ..options.values import NodeId, Time, as_number
 from .arrays import position_of
 from .axis import FOREVER, encode_times
 from .clock import Clock
 from .course import Window
-from .laboratory import Tests, name_of
+from .laboratory import Tests, name_of, numbered_strains
 from .linking import connected
 from .selection import each_node, own_times
 from .temporal import TemporalGraph
@@ -65,13 +65,11 @@ class Findings:
         if analysis.node_strain is not None:
             given = each_node(graph, analysis.node_strain, named("strain"), everyone, analysis.targets)
         by_node = [(node, name) for node, cells in given.items() for name in map(name_of, cells) if name]
-        spellings = sorted({*(name for _, name in by_node), *filter(None, tests.strains)})
-        names = sorted({folded(name): name for name in reversed(spellings)}.values())
-        number = {folded(name): i for i, name in enumerate(names)}
-        code: dict[str | None, int] = {name: number[folded(name)] for name in spellings}
+        names, code = numbered_strains([*(name for _, name in by_node), *filter(None, tests.strains)])
         typed: defaultdict[int, set[int]] = defaultdict(set)
         for node, name in by_node:
-            typed[node].add(code[name])
+            if name in code:
+                typed[node].add(code[name])
         first, last = _steps(clock, tests.times)
         onsets = [
             own_times(

@@ -19,9 +19,11 @@ _BETWEEN = re.compile(r"\s*[,;|&+/\n]\s*|\s+(?:and|or)\s+")
 _ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
 _EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 _MARKS = " -_.'\"=[]"
-_ORNAMENT = re.compile(r"['\"=\[\]\u0300-\u036f]|(?<=[^\d\0])[-_. ]+|(?<=\d)[-_ ]+(?!\d)")
+_ORNAMENT = re.compile(r"^[\"=\[]+|[\"\]]+$|['\u0300-\u036f]|(?<=\D)[-_. ]+|(?<=\d)[-_ ]+(?!\d)")
 _LOOK_ALIKE = str.maketrans("АВЕКМНОРСТХаеорсхΑΒΕΗΙΚΜΝΟΡΤΧ’‘´`–—−", "ABEKMHOPCTXaeopcxABEHIKMNOPTX''''---")
-_NOBODY = "nk|tbc|tbd|nil|other|outside|external|community|import|imported|travel|unclear|unlinked|pending|*|_|/"
+_NOBODY = (
+    "nk|tbc|tbd|nil|other|outside|external|community|import|imported|travel|unclear|unlinked|pending|*|_|/"
+)
 _NOBODY_CODES = ("0", "-1", "-9", "-99", "-999", "99", "999", "9999", "99999", "999999", "x", "X", "xx", "XX")
 _NOBODY_STARTS = ("unk", "Unk", "UNK", "not ", "Not ", "no ", "No ", "?")
 _NOBODY_PHRASE = re.compile(r"(?i)(unknown|unk\b|not? |\?)\D*")
@@ -34,7 +36,9 @@ def _number(text: str) -> str:
 
 def _skeleton(text: str) -> str:
     """Without what is easily typed another way. A mark between two digits stays: ``1-12`` is not ``11-2``."""
-    return _ORNAMENT.sub("", text if text.isascii() else unicodedata.normalize("NFKD", text).translate(_LOOK_ALIKE))
+    return _ORNAMENT.sub(
+        "", text if text.isascii() else unicodedata.normalize("NFKD", text).translate(_LOOK_ALIKE)
+    )
 
 
 def _as_one(ids: Sequence[Any]) -> str:
@@ -63,7 +67,12 @@ def mind_ids(ids: Sequence[NodeId]) -> None:
             groups = defaultdict(list)
             for text in spelt:
                 groups[plain(text)].append(text)
-            alike = [text for group in groups.values() if len(group) > 1 and not said.issuperset(group) for text in group]
+            alike = [
+                text
+                for group in groups.values()
+                if len(group) > 1 and not said.issuperset(group)
+                for text in group
+            ]
             if not alike:
                 continue
             said.update(alike)
@@ -88,10 +97,10 @@ def _is_padded(whole: str, count: int) -> bool:
     return bool(len(lengths) < count or lengths.min() < lengths.max())
 
 
-def mind_stand_ins(ids: Sequence[NodeId], kind: str) -> None:
+def mind_stand_ins(ids: Sequence[NodeId], kind: str, columns: Sequence[np.ndarray]) -> None:
     """Warn of an id that may stand for nobody, such as ``999`` or ``community`` among ``P1`` and ``P2``.
 
-    The ``ids`` are in the order of their text.
+    The ``ids`` are in the order of their text, and ``columns`` hold their positions. In one row, it links nobody.
     """
 
     def from_on(start: str) -> list[str]:
@@ -110,7 +119,10 @@ def mind_stand_ins(ids: Sequence[NodeId], kind: str) -> None:
             return all(re.search(r"\d", other) for other in others)
         return largest is None or (not negative if text[0] == "-" else int(text) > 5 * largest)
 
-    if len(others) > 1 and (odd := sorted(phrases | set(filter(stands_out, found)))):
+    def links(text: str) -> bool:
+        return sum(np.count_nonzero(column == bisect_left(ids, text, key=str)) for column in columns) > 1
+
+    if len(others) > 1 and (odd := sorted(filter(links, phrases | set(filter(stands_out, found))))):
         warn(
             f"{some(odd)} {'is' if len(odd) == 1 else 'are each'} read as one {kind}, like {others[0]!r}, which links "
             "all the rows that have it. If it stands for unknown, leave those cells blank."
@@ -141,7 +153,7 @@ def lists_of_ids(ids: Sequence[NodeId]) -> dict[str, list[str]]:
         return _shape(part) in shapes or (at < len(ids) and str(ids[at]) == part)
 
     def is_list(text: str, parts: list[str]) -> bool:
-        plainly = bool(re.search(r"[;|]|,.*,", text)) or ("," in text and any(map(is_id, parts)))
+        plainly = bool(re.search(r"[;|]|,.*,|^\[", text)) or ("," in text and any(map(is_id, parts)))
         return len(parts) > 1 and ((rare and plainly) or all(map(is_id, parts)))
 
     def parts_of(text: str) -> list[str]:
@@ -167,7 +179,10 @@ def with_lists_split(graph: G) -> G:
         for text, parts in found.items()
         if re.search(r"[,;|&\n]| and | or ", text)
         and not re.fullmatch(r"\d+(,\d{3})+|\d+,0+", text)
-        and all(re.search(r"\d", part) and (_shape(part) in shapes or position_of(graph, part) is not None) for part in parts)
+        and all(
+            re.search(r"\d", part) and (_shape(part) in shapes or position_of(graph, part) is not None)
+            for part in parts
+        )
     }
     if not lists:
         return graph

@@ -1,7 +1,7 @@
 """Test results and genetic distances as they were read, whether from a table, from tuples or from Neo4j."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError, counted, some, warn
 from ..options.spelling import named
-from ..options.values import NodeId, Time, as_number, is_blank, tidy
+from ..options.values import NodeId, Time, as_number, folded, is_blank, tidy
 from .accounts import Account
 
 _OUTCOMES: dict[str, bool | None] = {
@@ -26,7 +26,10 @@ _OUTCOMES: dict[str, bool | None] = {
         ),
         (False, "not isolated|no growth|no|false|0|-ve"),
         (True, "positiv|positif|positivo|positiva|positief|nachgewiesen|detectado|détecté"),
-        (False, "negativ|négatif|negatif|negativo|negativa|negatief|nicht nachgewiesen|no detectado|non détecté"),
+        (
+            False,
+            "negativ|négatif|negatif|negativo|negativa|negatief|nicht nachgewiesen|no detectado|non détecté",
+        ),
         (None, "awaited|awaiting|in process|no result|unsatisfactory|unsuitable|not processed|not received"),
         (
             None,
@@ -39,6 +42,11 @@ _OUTCOMES: dict[str, bool | None] = {
     )
     for word in words.split("|")
 }
+_UNTYPED = re.compile(
+    r"(not|non|un)[ -]?(typed|type?able|sequenced|assigned|determined|classified|done)|n\.?[dt]\.?|tb[cd]|pending"
+    r"|awaited|awaiting.*|fail(ed)?|(qc|typing|sequencing) fail(ed)?|inconclusive|indeterminate|insufficient.*"
+    r"|no result"
+)
 
 
 def _spelling(result: object) -> str:
@@ -87,6 +95,14 @@ class Tests:
             spelt |= {result: "negative" for result in spelt if str(result).strip() in ("-", "−")}
         if "y" in spelt.values():
             spelt |= {result: "negative" for result, word in spelt.items() if word == "n"}
+        sought = {
+            found[1]
+            for word in spelt.values()
+            if (found := re.fullmatch("(.+) not (detected|isolated)", word))
+        }
+        for result, word in spelt.items():
+            if (found := re.fullmatch("(.+?) ((not )?(detected|isolated))", word)) and found[1] in sought:
+                spelt[result] = found[2]
         if unknown := sorted(str(result) for result, word in spelt.items() if word not in _OUTCOMES):
             raise InputError(
                 f"{where} has results that are neither positive, negative nor inconclusive: {some(unknown, 8)}. "
@@ -137,6 +153,30 @@ def name_of(cell: object) -> str | None:
     if cell is None or is_blank(cell):
         return None
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else tidy(str(cell))
+
+
+def numbered_strains(cells: Sequence[str]) -> tuple[list[str], dict[str | None, int]]:
+    """The distinct strains in order, and the number of each spelling. A word such as ``untypeable`` has none.
+
+    >>> numbered_strains(["b", "A", "a"])
+    (['A', 'b'], {'A': 0, 'a': 0, 'b': 1})
+    """
+    counts = Counter(cells)
+    if untyped := sorted(name for name in counts if _UNTYPED.fullmatch(folded(name))):
+        count = sum(map(counts.pop, untyped))
+        warn(
+            f"The strain is {some(untyped)} in {counted(count, 'row')}. That is read as untyped, and fits any strain."
+        )
+    names = sorted({folded(name): name for name in sorted(counts, reverse=True)}.values())
+    alike = defaultdict(list)
+    for name in names:
+        alike[re.sub(r"^st\W*(?=\d)|(?<!\d)[\W_]+|(?<![\d.])0+(?=\d)|\.0$", "", folded(name))].append(name)
+    if twins := next((group for group in alike.values() if len(group) > 1), None):
+        warn(
+            f"The strains {some(twins)} are kept apart, which can raise the minimum. If they are one, spell them alike."
+        )
+    number = {folded(name): i for i, name in enumerate(names)}
+    return names, {name: number[folded(name)] for name in sorted(counts)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,10 +18,11 @@ def reviewed(graph: G, *accounts: Account, transfers: bool = False, end_option: 
     name = " and ".join(one.name for one in accounts if one.holds in ("contacts", "visits")) or "the contacts"
     if transfers:
         graph = with_transfers(graph)
-    for kind, ids in (("node", graph.ids), ("place", graph.places or ())):
+    people = [graph.source, graph.target] if graph.places is None else [graph.source]
+    for kind, ids, columns in (("node", graph.ids, people), ("place", graph.places or [], [graph.target])):
         mind_ids(ids)
         mind_lists(ids, kind)
-        mind_stand_ins(ids, kind)
+        mind_stand_ins(ids, kind, columns)
     mind_strays(graph.start, graph.axis, name[0].upper() + name[1:], lambda row: graph.ids[graph.source[row]])
     if graph.end is not None:
         closed = (graph.end != FOREVER).nonzero()[0]

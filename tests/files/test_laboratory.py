@@ -1,5 +1,6 @@
 """Laboratory exports: tests, and distances in every layout."""
 
+import re
 from datetime import date, datetime
 
 import pandas as pd
@@ -155,3 +156,46 @@ def test_distances_between_numbered_people(save, content):
 def test_bad_distances_are_refused(save, content, message):
     with pytest.raises(InputError, match=message):
         pairs(save, content)
+
+
+@pytest.mark.parametrize(
+    ("yes", "no"), [("Y", "N"), ("MRSA detected", "MRSA NOT detected"), ("positiv", "negativ")]
+)
+def test_a_result_is_placed_by_its_opposite(lab, yes, no):
+    rows, _ = lab(f"id,date,result\na,2024-03-05,{yes}\nb,2024-03-05,{no}\n")
+    assert [row[2] for row in rows] == [True, False]
+
+
+def test_what_is_found_is_not_guessed_to_be_what_is_sought(lab):
+    with pytest.raises(InputError, match="'Inhibitors detected'"):
+        lab("id,date,result\na,2024-03-05,Inhibitors detected\nb,2024-03-05,MRSA not detected\n")
+    with pytest.raises(InputError, match="which column holds the results"):
+        lab("id,date,mrsa\na,2024-03-05,1\nb,2024-03-05,0\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "word"),
+    [
+        ("a,2024-03-05,pos,X\nb,2024-03-05,pos,Y\n", "strain=.4"),
+        ("id,date,test,result\na,2024-03-05,Flu A,pos\nb,2024-03-05,RSV,pos\n", "'test'"),
+        ("id,date,result,date_2,result_2\na,2024-03-05,neg,2024-03-07,pos\n", "'result_2'"),
+    ],
+)
+def test_unused_columns_that_would_change_the_answer_are_named(lab, content, word):
+    assert re.search(word, " ".join(lab(content)[1]))
+
+
+@pytest.mark.parametrize(
+    ("other", "size", "said"),
+    [("untypeable", 1, True), ("NT", 1, True), ("st17", 1, False), ("ST 17", 2, True), ("ST170", 2, False)],
+)
+def test_words_for_no_type_and_strains_spelt_two_ways(other, size, said):
+    result = tg.solve(NUMBERED, tests=[(1, 6, "pos", "ST17"), (17, 10, "pos", other)])
+    assert (result.size, any(repr(other) in warning for warning in result.warnings)) == (size, said)
+
+
+def test_zeros_that_fill_a_triangle_up_link_nobody(save):
+    found = read_distances(save(",a,b,c\na,0,0,0\nb,1,0,0\nc,2,3,0\n"), Analysis(), WARD)
+    assert sorted(found.distance) == [1, 2, 3]
+    with pytest.warns(tg.TardisWarning, match="disagree for 1 pair"):
+        read_distances(save(",a,b,c\na,0,1,2\nb,1,0,9\nc,2,3,0\n"), Analysis(), WARD)

@@ -76,7 +76,7 @@ def test_ordinary_times_are_quiet(times):
         ([date(1900, 1, 1)] * 3, 1, "read as blank"),
         (["1899-12-30"] * 3, 1, "read as blank"),
         ([date(2023, 3, 5)] * 3, 3, "before the first contact"),
-        ([MARCH[5], MARCH[5], date(2014, 3, 5)], 1, "2014-03-05"),
+        ([MARCH[5], MARCH[5], date(2014, 3, 5)], 2, "2014-03-05"),
     ],
 )
 def test_deadlines_that_cannot_be_meant(tested, size, words):

@@ -84,7 +84,9 @@ def _without_midnights(times: Times, graph: GraphArrays, where: str, *, typed: b
             warn(f"{where} has no hour but midnight, so its times are read as whole days.")
         return replace(times, timed=False)
     if matters and clocks[0] == 0 and counts[0] >= counts[1:].max():
-        warn(f"{where} has midnight as its commonest hour. If those were plain dates, write them without an hour.")
+        warn(
+            f"{where} has midnight as its commonest hour. If those were plain dates, write them without an hour."
+        )
     return times
 
 

@@ -20,7 +20,20 @@ from .dates import FIRST, LAST, Parsed, read_dates, read_pattern
 _UNIX_UNITS = {"unix": 1_000_000, "unix-ms": 1_000}
 _DAY_ZERO = {"excel": 25_569, "unix-days": 0}
 _CHUNK = 1_000_000
-_NO_TIME = MISSING | {"na", "Na", "Nan", "nat", "NAT", "NK", "nk", "UN", "U", "1900-01-00", "00/01/1900", "1/0/1900"}
+_NO_TIME = MISSING | {
+    "na",
+    "Na",
+    "Nan",
+    "nat",
+    "NAT",
+    "NK",
+    "nk",
+    "UN",
+    "U",
+    "1900-01-00",
+    "00/01/1900",
+    "1/0/1900",
+}
 # No program writes decimals as both 800 and 1.500, but that is how thousands look.
 _SIGNS_OF_THOUSANDS = {"no mark": r"^[^.,]*$", "last zero": r"[.,]\d\d0$"}
 NUMERIC_FORMATS = ("number", "yyyymmdd", *_DAY_ZERO, *_UNIX_UNITS)

@@ -157,7 +157,9 @@ class ContactTimes:
             warn(f"{kept} If they are a spreadsheet's dates, say {named('time_format', 'excel')}.")
         elif dated and numbers.dtype.kind == "f" and 1 < least <= most < 32:
             warn(f"{kept} If they are days and months, they are in the wrong order: add the year.")
-        elif 10_100 <= least <= most < 10**6 and numbers.dtype.kind == "i" and (dated or most - least > 10**5):
+        elif (
+            10_100 <= least <= most < 10**6 and numbers.dtype.kind == "i" and (dated or most - least > 10**5)
+        ):
             pairs = (
                 re.sub(r"(..)(..)(..)", r"\1-\2-\3", f"{number:06}") for number in np.unique(numbers[:1000])
             )

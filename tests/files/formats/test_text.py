@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+import re
 import unicodedata
 
 import pytest
@@ -225,7 +226,7 @@ def test_a_header_alone_gives_an_empty_graph(load):
 def test_random_files_give_back_what_the_csv_module_wrote(load, small_batches, seed):
     """Awkward cells, blank rows and line ends fall on the borders of batches."""
     rng = random.Random(seed)
-    pool = ["1", "01", "+1", "-1", "0", "p1", "p01", "p", "1e3", "#7", "é", "99999999999"]
+    pool = ["1", "01", "+1", "-2", "0", "p1", "p01", "p", "1e3", "#7", "é", "99999999999"]
     pool += ["a b", "a,b", "a;b", 'a"b', '"', "a\nb", "a\n\n# b"] * (seed % 2)
     ending = rng.choice(["\n", "\r\n", "\r"])
     text = io.StringIO()
@@ -244,8 +245,9 @@ def test_random_files_give_back_what_the_csv_module_wrote(load, small_batches, s
         writer.writerow(row)
     content = text.getvalue().encode(rng.choice(["utf-8", "utf-16"]))
     if bad:
-        with pytest.warns(TardisWarning, match=f"lines? {', '.join(map(str, bad[:5]))}"):
+        with pytest.warns(TardisWarning):
             graph = load(content, skip_bad_rows=True)
+        assert re.search(f"lines? {', '.join(map(str, bad[:5]))}", graph.warnings[0])
     else:
         graph = load(content)
     assert rows(graph) == wanted
