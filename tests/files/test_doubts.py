@@ -121,3 +121,8 @@ def test_the_advice_on_unused_parts_of_a_time_works(load, content, advice):
 @pytest.mark.parametrize(("name", "cells"), [("time", ("280224", "010324")), ("date", ("28.02", "01.03"))])
 def test_dates_in_the_order_of_numbers_are_named(load, name, cells):
     assert "kept as numbers" in load(f"source,target,{name}\na,b,{cells[0]}\nb,c,{cells[1]}\n").warnings[0]
+
+
+def test_seconds_whose_first_rows_could_be_dates_stay_quiet():
+    frame = pl.DataFrame({"source": "a", "target": "b", "time": [31220] * 1000 + [*range(31240, 148120, 20)]})
+    assert not tg.read(frame).warnings

@@ -161,7 +161,8 @@ class ContactTimes:
             10_100 <= least <= most < 10**6 and numbers.dtype.kind == "i" and (dated or most - least > 10**5)
         ):
             pairs = (
-                re.sub(r"(..)(..)(..)", r"\1-\2-\3", f"{number:06}") for number in np.unique(numbers[:1000])
+                re.sub(r"(..)(..)(..)", r"\1-\2-\3", f"{number:06}")
+                for number in np.unique(numbers[:: len(numbers) // 1000 + 1])
             )
             if all(set(day_readings(text)[:3]) != {None} for text in pairs):
                 warn(f"{kept} If they are dates, give their layout, as in {named('time_format', '%d%m%y')}.")
