@@ -37,6 +37,11 @@ class Timeline:
         """Time running backward: ``u`` reaches ``v`` here exactly if ``v`` reaches ``u`` there."""
         return replace(self, backward=not self.backward)
 
+    @property
+    def ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows' sources and targets in this direction of time."""
+        return (self.target, self.source) if self.backward else (self.source, self.target)
+
     def written_out(self) -> "Timeline":
         """The same timeline of point contacts without ``backward``, for code that reads the arrays plainly."""
         if not self.backward:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.axis import FOREVER
 from ..graph.timeline import Timeline
 from ..runtime.compiled import kernel
 
 _building = threading.Lock()
+_BUCKET, _MOST_BUCKETS = 8192, 512  # entries that stay in the cache, and streams of writes that do
 
 
 class Adjacency(NamedTuple):
@@ -35,28 +37,37 @@ def adjacency(timeline: Timeline) -> Adjacency:
 
 
 def _build(timeline: Timeline) -> Adjacency:
-    source, target, start, end = timeline.source, timeline.target, timeline.start, timeline.end
-    if timeline.backward:
-        source, target = target, source
-        if end is not None:
-            order = np.argsort(end, kind="stable")
-            source, target, start, end = source[order], target[order], end[order], start[order]
+    """A counting sort in two passes, so that neither scatters its writes beyond the cache."""
+    (source, target), start, end = timeline.ends, timeline.start, timeline.end
+    if timeline.backward and end is not None:
+        order = np.argsort(end, kind="stable")
+        source, target, start, end = source[order], target[order], end[order], start[order]
     # A row also leads back if either of its ends is this vertex or a later one: visits always do.
-    two_way = timeline.n if timeline.rule.directed else 0
-    visits = int((timeline.target >= two_way).sum()) if timeline.places else 0
-    entries = len(start) + (visits if two_way else len(start))
-    offsets = np.zeros(timeline.n + timeline.places + 2, np.int64)
-    other = np.empty(entries, np.int32)
-    starts = np.empty(entries, np.int64)
-    ends, latest = (starts, starts) if end is None else np.empty((2, entries), np.int64)
-    built = Adjacency(offsets[:-1], other, starts, ends, latest)
-    rows = source, target, start, start if end is None else end
-    _fill(*rows, end is not None, two_way, timeline.backward, offsets, *built[1:])
-    return built
+    two_way, vertices = timeline.n if timeline.rule.directed else 0, timeline.n + timeline.places
+    shift = min(max(vertices * _BUCKET // max(2 * len(start), 1), vertices // _MOST_BUCKETS).bit_length(), 16)
+    cursors = np.zeros((vertices >> shift) + 3, np.int64)
+    _count(source, target, two_way, shift, cursors)
+    widest, cursors = cursors.max(), np.cumsum(cursors)
+    other, local, starts = (np.empty(cursors[-1], kind) for kind in (np.int32, np.uint16, np.int64))
+    ends, latest = (starts, starts) if end is None else np.empty((2, cursors[-1]), np.int64)
+    rows = source, target, start, start if end is None else end, end is not None
+    _into_buckets(*rows, two_way, timeline.backward, shift, cursors, local, other, starts, ends)
+    offsets, scratch = np.zeros(vertices + 2, np.int64), np.empty((3, widest), np.int64)
+    _within_buckets(
+        cursors[:-1], shift, end is not None, local, scratch, offsets, other, starts, ends, latest
+    )
+    return Adjacency(offsets[:-1], other, starts, ends, latest)
 
 
 @kernel
-def _fill(
+def _count(source: np.ndarray, target: np.ndarray, two_way: int, shift: int, sizes: np.ndarray) -> None:
+    for i in range(len(source)):
+        sizes[np.uint32((source[i] >> shift) + 2)] += 1
+        sizes[np.uint32((target[i] >> shift) + 2)] += max(source[i], target[i]) >= two_way
+
+
+@kernel
+def _into_buckets(
     source: np.ndarray,
     target: np.ndarray,
     start: np.ndarray,
@@ -64,31 +75,63 @@ def _fill(
     lasting: bool,
     two_way: int,
     backward: bool,
+    shift: int,
+    cursors: np.ndarray,
+    local: np.ndarray,
+    other: np.ndarray,
+    starts: np.ndarray,
+    ends: np.ndarray,
+) -> None:
+    """``cursors[b + 1]`` is the cursor of bucket ``b``, and so ends up at the start of ``b + 1``."""
+    m, sign, low = len(source), -1 if backward else 1, (1 << shift) - 1
+    for k in range(m):
+        i = np.uint64(m - 1 - k if backward else k)
+        u, v = source[i], target[i]
+        for _ in range(1 + (max(u, v) >= two_way)):
+            bucket = np.uint32((u >> shift) + 1)
+            at = np.uint64(cursors[bucket])
+            cursors[bucket] += 1
+            local[at], other[at], starts[at] = u & low, v, sign * start[i]
+            if lasting:
+                ends[at] = sign * end[i]
+            u, v = v, u
+
+
+@kernel
+def _within_buckets(
+    buckets: np.ndarray,
+    shift: int,
+    lasting: bool,
+    local: np.ndarray,
+    scratch: np.ndarray,
     offsets: np.ndarray,
     other: np.ndarray,
     starts: np.ndarray,
     ends: np.ndarray,
     latest: np.ndarray,
 ) -> None:
-    """A counting sort. ``offsets[v + 1]`` is the cursor of ``v``, and so ends up at the start of ``v + 1``."""
-    m, sign = len(source), -1 if backward else 1
-    for i in range(m):
-        offsets[source[i] + 2] += 1
-        offsets[target[i] + 2] += max(source[i], target[i]) >= two_way
-    for v in range(1, len(offsets)):
-        offsets[v] += offsets[v - 1]
-    for k in range(m):
-        i = m - 1 - k if backward else k
-        u, v = source[i], target[i]
-        for _ in range(1 + (max(u, v) >= two_way)):
-            at = offsets[u + 1]
-            offsets[u + 1] = at + 1
-            other[at], starts[at] = v, sign * start[i]
+    """Likewise, ``offsets[v + 1]`` is the cursor of ``v``."""
+    vertices = len(offsets) - 2
+    for bucket in range(len(buckets) - 1):
+        begin, size, first = buckets[bucket], buckets[bucket + 1] - buckets[bucket], bucket << shift
+        cursors = offsets[first + 1 : min(first + (1 << shift), vertices) + 1]
+        for i in range(size):
+            at = np.uint64(begin + i)
+            cursors[local[at]] += 1
+            scratch[0, i], scratch[1, i] = other[at], starts[at]
             if lasting:
-                ends[at] = latest[at] = sign * end[i]
-            u, v = v, u
-    if lasting:
-        for v in range(len(offsets) - 2):
-            for at in range(offsets[v] + 1, offsets[v + 1]):
-                if latest[at] < latest[at - 1]:
-                    latest[at] = latest[at - 1]
+                scratch[2, i] = ends[at]
+        total = begin
+        for v in range(len(cursors)):
+            cursors[v], total = total, total + cursors[v]
+        for i in range(size):
+            own = local[np.uint64(begin + i)]
+            at = np.uint64(cursors[own])
+            cursors[own] += 1
+            other[at], starts[at] = scratch[0, i], scratch[1, i]
+            if lasting:
+                ends[at] = scratch[2, i]
+    for v in range(vertices * lasting):
+        so_far = -FOREVER
+        for entry in range(offsets[v], offsets[v + 1]):
+            so_far = latest[entry] = max(so_far, ends[entry])

@@ -40,8 +40,7 @@ def programmable(course: Course) -> bool:
 
 def program(timeline: Timeline) -> Program:
     n, m = timeline.n, len(timeline)
-    ends = (timeline.target, timeline.source) if timeline.backward else (timeline.source, timeline.target)
-    rows = *ends, timeline.start, not timeline.rule.directed, timeline.backward
+    rows = *timeline.ends, timeline.start, not timeline.rule.directed, timeline.backward
     # These arrays are sized for the worst case, but only the pages that get used are ever allocated.
     operations = np.empty((4 * m if timeline.rule.wait == 0 else 2 * m, 4), np.uint32)
     first, last = np.full(n, FOREVER), np.arange(n, dtype=np.int32)

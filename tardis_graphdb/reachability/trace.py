@@ -11,6 +11,7 @@ from ..graph.rule import PathRule
 from ..runtime.workers import ALONE, Workers
 from .search import spread_of
 from .search_kernel import EXPOSED, NODE, PARENT, SPELL_COLUMNS
+from .sweep import first_arrivals, sweepable
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,21 +68,41 @@ def trace(
     A source is always kept.
     """
     timeline, n = course.timeline, max(course.timeline.n, 1)
-    strains = course.by_strain(sources)
-    if len(strains) == 1:
+    rule, limited = timeline.rule, course.deadline is not None or course.exposure is not None
+    nested = rule.span == FOREVER and not limited and (course.earliest is None or len(sources) < 2)
+    if sweepable(course) and rule.wait and rule.span == FOREVER:
+        return _swept(course, sources, wanted, nested)
+    if len(strains := course.by_strain(sources)) == 1:
         found, first, spells = spread_of(course, sources, wanted)
     else:
         slots = np.arange(course.carriers) % n if slots is None else slots
         found, first, spells = _merged(course, strains, wanted, slots, workers)
     parents = spells[:, PARENT]
-    root = np.where(parents < 0, np.arange(len(spells)), parents)
+    via = np.where(parents[first] < 0, -1, spells[parents[first], NODE])
+    origin, arrival = spells[_roots(parents, first), NODE], spells[first, EXPOSED]
+    return Trace(found % n, origin, via, arrival, found // n, first, spells, nested, rule)
+
+
+def _swept(course: Course, sources: np.ndarray, wanted: np.ndarray, nested: bool) -> Trace:
+    nodes, times, parents, origin = first_arrivals(course, sources, traced=True)
+    spells = np.stack([nodes, parents, times, np.broadcast_to(FOREVER, len(nodes))]).T
+    via, kept, later = nodes.take(parents), wanted.take(nodes), slice(len(sources), None)
+    via[: len(sources)] = -1
+    if course.deadline is not None:
+        kept[later] &= times[later] <= course.deadline[nodes[later]]
+    if course.earliest is not None:
+        kept[later] &= ~np.isin(nodes[later], sources)
+    columns = nodes, origin, via, times, np.zeros_like(nodes), np.arange(len(nodes))
+    whole = Trace(*columns, spells, nested, course.timeline.rule)
+    return whole if kept.all() else whole.take(kept)
+
+
+def _roots(parents: np.ndarray, spells: np.ndarray) -> np.ndarray:
+    """The spell that each of some goes back to."""
+    root = np.where(parents < 0, np.arange(len(parents)), parents)
     while not np.array_equal(higher := root[root], root):
         root = higher
-    via = np.where(parents[first] < 0, -1, spells[parents[first], NODE])
-    limited = course.deadline is not None or course.exposure is not None
-    nested = timeline.rule.span == FOREVER and not limited and (course.earliest is None or len(sources) < 2)
-    origin, arrival = spells[root[first], NODE], spells[first, EXPOSED]
-    return Trace(found % n, origin, via, arrival, found // n, first, spells, nested, timeline.rule)
+    return root[spells]
 
 
 def _merged(
