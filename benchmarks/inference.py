@@ -18,10 +18,8 @@ import tardis_graphdb as tg
 
 from .datasets import data_folder
 from .measure import afresh, header, isolated, median_seconds, row
-from .simulation import DAYS, NEVER, OUTSIDE, SETTINGS, WINDOWS, Contacts, Outbreak, outbreaks, simulate
+from .simulation import DAYS, EACH, NEVER, OUTSIDE, SEED, SETTINGS, WINDOWS, Contacts, Outbreak, outbreaks, simulate
 
-SEED = 2
-"""The defaults were chosen on seed 1."""
 INFORMED = WINDOWS | {
     "weight": "minutes",
     "sensitivity": 1,
@@ -137,7 +135,7 @@ def _table(columns: dict[str, Scores]) -> None:
         row(name, *(scores.shown(name) for scores in columns.values()))
 
 
-def accuracy(each: int = 100, seed: int = SEED) -> Scores:
+def accuracy(each: int = EACH, seed: int = SEED) -> Scores:
     rules, model, by_setting = Scores(), Scores(), {setting: Scores() for setting in SETTINGS}
     for setting, own in by_setting.items():
         for outbreak in outbreaks(setting, each, seed):
@@ -151,7 +149,7 @@ def accuracy(each: int = 100, seed: int = SEED) -> Scores:
     return model
 
 
-def variants(each: int = 100, seed: int = SEED) -> None:
+def variants(each: int = EACH, seed: int = SEED) -> None:
     columns = {name: Scores() for name in VARIANTS}
     for setting in SETTINGS:
         for outbreak in outbreaks(setting, each, seed):

@@ -14,9 +14,8 @@ from tardis_graphdb.solvers.minimum import Minimum, minimum
 from tardis_graphdb.solvers.timer import Timer
 
 from .measure import header, row
-from .simulation import DAYS, SETTINGS, WINDOWS, Outbreak, outbreaks
+from .simulation import DAYS, NEVER, SETTINGS, WINDOWS, Outbreak, outbreaks
 
-EACH, SEED = 100, 2
 Question = Callable[[Outbreak], Minimum]
 
 
@@ -60,7 +59,7 @@ WRONG: dict[str, tuple[float, Question]] = {
 def _row(name: str, ask: Question, sensitivity: float = 1) -> int:
     """Print one row, and count the outbreaks in which the minimum was above the truth."""
     counts = []
-    for outbreak in (it for setting in SETTINGS for it in outbreaks(setting, EACH, SEED, sensitivity)):
+    for outbreak in (it for setting in SETTINGS for it in outbreaks(setting, sensitivity=sensitivity)):
         result, truth = ask(outbreak), outbreak.introduced
         if not result.answer.optimal:
             raise SystemExit(f"{name}: a minimum was not proven.")
@@ -68,7 +67,9 @@ def _row(name: str, ask: Question, sensitivity: float = 1) -> int:
         earliest = np.argsort(np.where(outbreak.cases, outbreak.first_positive, DAYS), kind="stable")[
             : named.sum()
         ]
-        counts.append((len(result.members), truth.sum(), named.sum(), truth[named].sum(), truth[earliest].sum()))
+        counts.append(
+            (len(result.members), truth.sum(), named.sum(), truth[named].sum(), truth[earliest].sum())
+        )
     size, true, named, right, by_rule = np.array(counts).T
     row(
         name,
@@ -83,7 +84,18 @@ def _row(name: str, ask: Question, sensitivity: float = 1) -> int:
     return int((size > true).sum())
 
 
+def _settings() -> None:
+    header("setting", "people", "infected", "cases", "introductions", "that led to a case")
+    for setting in SETTINGS:
+        counts = [
+            (len(it.ids), (it.exposed != NEVER).sum(), it.cases.sum(), it.introduced.sum(), it.traced)
+            for it in outbreaks(setting, sensitivity=1)
+        ]
+        row(setting, *(f"{mean:.3g}" for mean in np.mean(counts, axis=0)))
+
+
 def main() -> None:
+    _settings()
     columns = (
         "minimum",
         "truth",

@@ -4,7 +4,6 @@ docs/accuracy.md describes the model.
 """
 
 import gzip
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations, count, islice
@@ -21,6 +20,8 @@ SETTINGS = {
     "school": "primaryschool.csv.gz",
 }
 DAYS = 28
+EACH, SEED = 100, 3
+"""The outbreaks of each setting that the docs report. Defaults were chosen on other seeds."""
 WINDOWS = {"latency": 1, "infectious": 6, "detectable": "2..10"}
 """The options that always hold."""
 
@@ -64,6 +65,14 @@ class Outbreak:
     def cases(self) -> np.ndarray:
         return self.first_positive != NEVER
 
+    @property
+    def traced(self) -> int:
+        """How many introductions led to a case that was found. No lower bound could count the others."""
+        roots = np.flatnonzero(self.cases)
+        while (inside := self.infector[roots] != OUTSIDE).any():
+            roots[inside] = self.infector[roots[inside]]
+        return len(np.unique(roots))
+
     def graph(self) -> tg.TemporalGraph:
         rows = self.contacts
         return tg.TemporalGraph(
@@ -95,13 +104,14 @@ def recorded(setting: str) -> Contacts:
     return Contacts(len(ids), first, second, days, minutes).only(days < DAYS)
 
 
-def outbreaks(setting: str, number: int, seed: int, sensitivity: float = 1) -> Iterator[Outbreak]:
+@cache
+def outbreaks(setting: str, number: int = EACH, seed: int = SEED, sensitivity: float = 1) -> list[Outbreak]:
     """The first outbreaks of a seed that have at least five cases."""
     place = list(SETTINGS).index(setting)
     tries = (
         simulate(recorded(setting), np.random.default_rng([seed, place, i]), sensitivity) for i in count()
     )
-    return islice((outbreak for outbreak in tries if outbreak.cases.sum() >= 5), number)
+    return list(islice((outbreak for outbreak in tries if outbreak.cases.sum() >= 5), number))
 
 
 def simulate(

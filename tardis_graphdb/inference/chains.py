@@ -20,9 +20,11 @@ RAREST_VISIT = 8
 """Somebody who is seldom infected is redrawn only once in so many sweeps."""
 _USUAL_HEIRS = 8
 _OFTEN_INFECTED, _ANY_PAIR, _RAREST_PAIR, _PAIR_MOVES = 0.2, 0.1, 0.02, 3
-_WARM_UP, _FEWEST, _MOST = 128, 384, 6144
-_ROUND_WORK, _PRECISION_WORK, _AGREEMENT_WORK = 3e7, 3e7, 2.4e9
-"""In the cells and runs that a chain reads: a round, and how long precision and agreement are waited for."""
+_WARM_UP, _FEWEST, _MOST = 64, 192, 6144
+_SWEEP_WORK, _ROUND_WORK = 1e4, 3e7
+"""In the cells and runs that a chain reads: what any sweep costs, and a round."""
+_LEAST_WORK, _PRECISION_WORK, _AGREEMENT_WORK = 3e6, 1.5e7, 2.4e9
+"""How long a chain runs in any case, and how long precision and agreement are waited for."""
 
 
 class Countdown(Protocol):
@@ -56,7 +58,7 @@ class Schedule(NamedTuple):
     def work(self, model: Model) -> float:
         """About how many cells and runs a sweep reads. A pair's move takes four conditionals."""
         conditionals = (1 / self.period).sum() + 4 * _PAIR_MOVES * self.chances.sum()
-        return float(conditionals * (model.steps + len(model.network.outgoing.start) / model.people))
+        return _SWEEP_WORK + float(conditionals * (model.steps + len(model.network.outgoing.start) / model.people))
 
     def moves(self, sweeps: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """The moves of each sweep. The first visits everybody."""
@@ -170,8 +172,8 @@ class _Chains:
 
 def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: int = _FEWEST) -> Draws:
     """Warm up, then draw ``fewest`` sweeps of each chain, or fewer of a huge model, and more while imprecise."""
-    work = model.people * model.steps + len(model.network.outgoing.start) / 4
-    length = int(np.clip(2 ** int(math.log2(_ROUND_WORK / work + 1)), RAREST_VISIT, _WARM_UP))
+    size = model.people * model.steps + len(model.network.outgoing.start) / 4
+    length = int(np.clip(2 ** int(math.log2(_ROUND_WORK / size + 1)), RAREST_VISIT, _WARM_UP))
     chains = _Chains(model, seed, timer, workers)
     with task("Warming up", _WARM_UP) as advanced:
         while chains.done < _WARM_UP and not timer.over:
@@ -181,8 +183,9 @@ def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: 
             chains.schedule = Schedule.of(model, chains.tally)
             advanced(sweeps)
     chains.forget()
-    most = min(_MOST, _AGREEMENT_WORK / chains.schedule.work(model))
-    began, wanted = chains.done, fewest if most >= _FEWEST else max(_WARM_UP, int(most) // length * length)
+    work = chains.schedule.work(model)
+    most = max(_WARM_UP, min(_MOST, int(_AGREEMENT_WORK / work) // length * length))
+    began, wanted = chains.done, min(fewest, most)
     while True:
         with task(
             "Sampling" if chains.done == began else "Sampling more", wanted - chains.done + began
@@ -193,7 +196,7 @@ def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: 
                 if timer.over:
                     return chains.draws(cut_short=True)
         draws = chains.draws()
-        wanted *= 2
-        enough = draws.agreement.converged and wanted * work > _PRECISION_WORK
-        if draws.agreement.precise or enough or wanted > most:
+        enough = _LEAST_WORK if draws.agreement.precise else _PRECISION_WORK
+        if wanted == most or (draws.agreement.converged and wanted * work > enough):
             return draws
+        wanted = min(2 * wanted, most)

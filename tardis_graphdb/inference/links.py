@@ -45,9 +45,9 @@ def network(n: int, steps: int, layers: int, runs: Runs, *, symmetric: bool = Fa
 
 def _links(n: int, steps: int, layers: int, runs: Runs) -> Links:
     order = np.argsort(runs.sender.astype(np.int64) * n + runs.receiver, kind="stable")
-    sizes = _merge(runs, order, _room(n, layers, 0, 0), np.zeros((steps + 1, layers), np.float32), False)
+    sizes = _merge(runs, order, _room(n, layers, 0, 0), np.zeros((steps + 1, layers)), False)
     links = _room(n, layers, *sizes)
-    _merge(runs, order, links, np.zeros((steps + 1, layers), np.float32), True)
+    _merge(runs, order, links, np.zeros((steps + 1, layers)), True)
     np.cumsum(links.pairs, out=links.pairs)
     return links
 
@@ -65,7 +65,10 @@ def _room(n: int, layers: int, pairs: int, runs: int) -> Links:
 
 @kernel
 def _merge(rows: Runs, order: np.ndarray, links: Links, by_step: np.ndarray, fill: bool) -> tuple[int, int]:
-    """Count the pairs and the runs, and ``fill`` them in. ``order`` puts each pair's rows together."""
+    """Count the pairs and the runs, and ``fill`` them in. ``order`` puts each pair's rows together.
+
+    ``by_step`` sums in double precision, so that the order of the rows does not show in the rounded weights.
+    """
     pairs = runs = at = 0
     layers = by_step.shape[1]
     while at < len(order):
