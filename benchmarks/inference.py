@@ -18,7 +18,19 @@ import tardis_graphdb as tg
 
 from .datasets import data_folder
 from .measure import afresh, header, isolated, median_seconds, row
-from .simulation import DAYS, EACH, NEVER, OUTSIDE, SEED, SETTINGS, WINDOWS, Contacts, Outbreak, outbreaks, simulate
+from .simulation import (
+    DAYS,
+    EACH,
+    NEVER,
+    OUTSIDE,
+    SEED,
+    SETTINGS,
+    WINDOWS,
+    Contacts,
+    Outbreak,
+    outbreaks,
+    simulate,
+)
 
 INFORMED = WINDOWS | {
     "weight": "minutes",
@@ -46,6 +58,7 @@ class Scores:
         self.values["count within 1"].append(abs(number - truth.sum()) <= 1)
         self.values["count minus truth"].append(number - truth.sum())
         self.values["top k are introductions"] += truth[sources[:number]].tolist()
+        self.values["the same, as a mean over outbreaks"].append(truth[sources[:number]].mean())
         self.values["top one is"].append(truth[sources[0]])
         hidden, clear = (missed[others & ((outbreak.exposed != NEVER) == was)] for was in (True, False))
         if len(hidden) and len(clear):
@@ -263,7 +276,12 @@ def _timed(people: int, contacts: int, days: int, introductions: int) -> list[An
     return [f"{outbreak.cases.sum():,}", found, f"{result.sweeps:,}", result.converged, seconds]
 
 
-SIZES = ((200, 30_000, 28, 4), (20_000, 1_000_000, 28, 100), (20_000, 1_000_000, 28, 1500), (20_000, 1_000_000, 365, 300))
+SIZES = (
+    (200, 30_000, 28, 4),
+    (20_000, 1_000_000, 28, 100),
+    (20_000, 1_000_000, 28, 1500),
+    (20_000, 1_000_000, 365, 300),
+)
 
 
 def speed(sizes: tuple[tuple[int, int, int, int], ...] = SIZES) -> None:

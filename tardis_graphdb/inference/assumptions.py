@@ -7,6 +7,7 @@ from ..graph.axis import FOREVER
 from ..graph.course import Window
 from ..options.spelling import named
 from .chains import Draws
+from .period import in_words
 from .setting import Setting
 
 
@@ -25,7 +26,7 @@ def assumptions_of(setting: Setting, draws: Draws) -> list[str]:
             return f"from {counted(lags[0], unit)} after infection, with no end"
         return f"{lags[0]:,} to {counted(lags[1], unit)} after infection"
 
-    first, last = clock.values(np.array([period.first, period.first + period.steps - 1]))
+    first, last = map(in_words, clock.values(np.array([period.first, period.first + period.steps - 1])))
     size = "days" if daily else f"steps of {analysis.resolution or 1}"
     lines = [
         f"Time runs in {size}{default('resolution')}, from {first} to {last}. Nobody is infected twice.",

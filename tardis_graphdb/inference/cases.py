@@ -45,7 +45,9 @@ class Cases:
             deadline = own_times(
                 graph, clock, analysis.deadline, named("deadline"), problem.targets, upper=True
             )
-        if not (analysis.targets is not None or analysis.node_strain or (findings and findings.makes_cases)):
+        all_dated = deadline is not None and (deadline[problem.targets] < FOREVER).all()
+        listed = analysis.targets is not None or analysis.node_strain or all_dated
+        if not (listed or (findings and findings.makes_cases)):
             raise InputError(
                 f"An estimate needs to know who the cases are. Give {named('tests')}, {named('onset')}, or "
                 f"{named('targets')} with {named('deadline')}."

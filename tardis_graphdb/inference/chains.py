@@ -45,9 +45,11 @@ class Schedule(NamedTuple):
         """Visit people as often as they were infected, and pairs whose sender is in doubt, or an introduction."""
         links = model.network.incoming
         rarity = _OFTEN_INFECTED * tally.visits / np.maximum(tally.infected, 1e-9)
-        receiver = np.repeat(np.arange(model.people), np.diff(links.pairs))
+        receiver = links.owner
         passed, pairs = tally.infector / tally.visits[receiver], np.column_stack([links.other, receiver])
-        busy = np.bincount(links.other, passed, model.people) / _USUAL_HEIRS  # a move costs by the sender's heirs
+        busy = (
+            np.bincount(links.other, passed, model.people) / _USUAL_HEIRS
+        )  # a move costs by the sender's heirs
         passed /= np.maximum(busy, 1)[links.other]
         unsure, outside = 1 - tally.infected / tally.visits, tally.introduction / tally.visits
         chances = np.append(passed * (_ANY_PAIR + unsure[links.other]), passed * outside[links.other])
@@ -58,7 +60,9 @@ class Schedule(NamedTuple):
     def work(self, model: Model) -> float:
         """About how many cells and runs a sweep reads. A pair's move takes four conditionals."""
         conditionals = (1 / self.period).sum() + 4 * _PAIR_MOVES * self.chances.sum()
-        return _SWEEP_WORK + float(conditionals * (model.steps + len(model.network.outgoing.start) / model.people))
+        return _SWEEP_WORK + float(
+            conditionals * (model.steps + len(model.network.outgoing.start) / model.people)
+        )
 
     def moves(self, sweeps: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """The moves of each sweep. The first visits everybody."""
@@ -149,6 +153,7 @@ class _Chains:
         self.traces: list[np.ndarray] = []
         self.tally = Tally.empty(self.model)
         self.by_chain = np.zeros((3, CHAINS, self.model.people))
+        self.infectors = np.zeros((CHAINS, len(self.tally.infector)), np.float32)
 
     def run(self, sweeps: int) -> None:
         rounds = [
@@ -160,6 +165,7 @@ class _Chains:
             self.states[chain] = state
             traces.append(trace)
             self.by_chain[:, chain] += tally[:3]
+            self.infectors[chain] += tally.infector
             for total, more in zip(self.tally, tally, strict=True):
                 total += more
         self.traces.append(np.stack([trace[: min(map(len, traces))] for trace in traces]))
@@ -167,7 +173,10 @@ class _Chains:
 
     def draws(self, *, cut_short: bool = False) -> Draws:
         trace = np.concatenate(self.traces, axis=1)
-        return Draws(trace, self.tally, agreement(trace, self.by_chain[1:] / self.by_chain[0]), cut_short)
+        visits, receiver = self.by_chain[0], self.model.network.incoming.owner
+        infectors = self.infectors / visits.astype(np.float32)[:, receiver]
+        found = agreement(trace, self.by_chain[1:] / visits, infectors, receiver)
+        return Draws(trace, self.tally, found, cut_short)
 
 
 def sample(model: Model, seed: int, timer: Countdown, workers: Workers, fewest: int = _FEWEST) -> Draws:

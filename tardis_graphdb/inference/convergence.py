@@ -8,6 +8,8 @@ MOST_RHAT = 1.1
 MOST_GAP = 0.3
 """Two chains whose probabilities for a person are further apart than this disagree about them."""
 _PRECISE_RHAT, _PRECISE_GAP = 1.03, 0.2
+_INFECTOR_WEIGHT = 0.5
+"""Everybody has many possible infectors, so a gap about one of them counts for less."""
 _FEWEST_SWEEPS = 64
 _TOLERATED = 0.01
 """Among thousands of infections, a few are disputed by chance."""
@@ -56,8 +58,13 @@ def split_rhat(counts: np.ndarray) -> float:
     return float(np.sqrt(1 + halves.mean(axis=1).var(ddof=1) / (halves.var(axis=1).mean() + 1 / 12)))
 
 
-def agreement(trace: np.ndarray, chances: np.ndarray) -> Agreement:
-    """``trace`` is by chain, sweep and count, and ``chances`` by kind, chain and person."""
+def agreement(
+    trace: np.ndarray, chances: np.ndarray, infectors: np.ndarray, receiver: np.ndarray
+) -> Agreement:
+    """``trace`` is by chain, sweep and count, and ``chances`` by kind, chain and person. ``infectors`` is by chain
+    and pair, and ``receiver`` says whom each pair would infect."""
     enough = trace.shape[1] >= _FEWEST_SWEEPS
     rhat = max(split_rhat(trace[:, :, count]) for count in (0, 1)) if enough else None
-    return Agreement(rhat, np.ptp(chances, axis=1).max(axis=0), float(trace[:, :, 1].mean()))
+    gap = np.ptp(chances, axis=1).max(axis=0)
+    np.maximum.at(gap, receiver, _INFECTOR_WEIGHT * np.ptp(infectors, axis=0).astype(float))
+    return Agreement(rhat, gap, float(trace[:, :, 1].mean()))

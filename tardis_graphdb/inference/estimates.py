@@ -50,7 +50,7 @@ class Estimates:
     def of(cls, setting: Setting, draws: Draws) -> Self:
         tally, links, period = draws.tally, setting.model.network.incoming, setting.period
         infected, introduction = tally.infected / tally.visits, tally.introduction / tally.visits
-        receiver = np.repeat(np.arange(len(infected)), np.diff(links.pairs))
+        receiver = links.owner
         chance = tally.infector / tally.visits[receiver]
 
         best = introduction.copy()

@@ -33,6 +33,11 @@ class Links(NamedTuple):
     stop: np.ndarray
     weight: np.ndarray
 
+    @property
+    def owner(self) -> np.ndarray:
+        """Whose each pair is."""
+        return np.repeat(np.arange(len(self.pairs) - 1), np.diff(self.pairs))
+
 
 class Network(NamedTuple):
     """Links by who passes on, and by who receives. ``totals`` sums each person's outgoing links in one pair."""

@@ -1,6 +1,7 @@
 """The steps that the model runs over."""
 
 from dataclasses import dataclass
+from datetime import datetime, time
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..errors import InputError
 from ..graph.clock import Clock, duration_ticks
 from ..graph.problem import Problem
 from ..options.spelling import named
+from ..options.values import Time
 from ..runtime import memory
 
 _MOST_BARE_STEPS = 2_000
@@ -22,6 +24,15 @@ def clock_for(problem: Problem) -> Clock:
     bare = axis.numeric and clock.unit in (None, "w")
     step = max(1, int(10**axis.digits)) if bare else duration_ticks("1d", "resolution", axis, clock.unit)
     return Clock(axis, step, clock.unit)
+
+
+def in_words(start: Time | None) -> str:
+    """The start of a step, without the midnight that starts a day.
+
+    >>> in_words(datetime(2024, 3, 1)), in_words(datetime(2024, 3, 1, 6))
+    ('2024-03-01', '2024-03-01 06:00:00')
+    """
+    return str(start.date() if isinstance(start, datetime) and start.time() == time() else start)
 
 
 @dataclass(frozen=True)

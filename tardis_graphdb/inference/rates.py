@@ -16,12 +16,14 @@ _STRIDE = 2.4
 class Tree(NamedTuple):
     """All that the rates depend on. ``infected`` is in time order, and ``parent`` is -1 for an introduction.
 
+    Somebody is ``pinned`` if a test speaks of their strain, or of that of anybody down their chains.
     By layer and phase: the contact that each infected person ``met`` at their time, all contact that was
     ``escaped``, and how many infections were ``passed`` on. The rows of ``ties`` are (receiver, sender, run).
     """
 
     infected: np.ndarray
     parent: np.ndarray
+    pinned: np.ndarray
     met: np.ndarray
     escaped: np.ndarray
     passed: np.ndarray
@@ -49,12 +51,18 @@ def _openness(seen: Observations, state: State, person: int) -> float:
 
 @part
 def _draw_parents(links: Links, seen: Observations, phases: np.ndarray, state: State, tree: Tree) -> int:
-    """Fill ``parent``, ``met``, ``passed`` and ``ties``, and count the ties."""
+    """Fill the tree, the latest infection first, and count the ties.
+
+    Whoever is not pinned may take a parent of any strain, and their chains follow. One person at a time, a
+    chain could only change its strain by falling apart first.
+    """
     ties = 0
-    for at in range(len(tree.infected)):
+    for at in range(len(tree.infected) - 1, -1, -1):
         i = tree.infected[at]
         time, by_layer, by_phase = state.time[i], 0, 0
-        so_far = state.outside[0] * _openness(seen, state, i) * state.shares[state.strain[i]]
+        tree.pinned[i] |= seen.strain[i] >= 0 or seen.denials[i] < seen.denials[i + 1]
+        share = state.shares[state.strain[i]] if tree.pinned[i] else 1.0
+        so_far = state.outside[0] * _openness(seen, state, i) * share
         tree.parent[i] = -1
         for pair in range(links.pairs[i], links.pairs[i + 1]):
             j, run = links.other[pair], links.runs[pair]
@@ -68,12 +76,14 @@ def _draw_parents(links: Links, seen: Observations, phases: np.ndarray, state: S
             ties, phase = ties + 1, _phase(phases, time - state.time[j])
             for layer in range(len(state.transmission)):
                 tree.met[at, layer, phase] += links.weight[run, layer]
-                if state.strain[j] == state.strain[i]:
+                if state.strain[j] == state.strain[i] or not tree.pinned[i]:
                     weight = links.weight[run, layer] * state.transmission[layer] * state.heights[phase]
                     so_far += weight
                     if np.random.random() * so_far < weight:
                         tree.parent[i], by_layer, by_phase = j, layer, phase
-        tree.passed[by_layer, by_phase] += tree.parent[i] >= 0
+        if tree.parent[i] >= 0:
+            tree.passed[by_layer, by_phase] += 1
+            tree.pinned[tree.parent[i]] |= tree.pinned[i]
     return ties
 
 
@@ -177,21 +187,13 @@ def _draw_found(seen: Observations, state: State, tree: Tree) -> None:
 
 
 @part
-def _draw_strains(seen: Observations, state: State, tree: Tree, pinned: np.ndarray) -> None:
-    """Give a new strain to each whole tree of which no test names one, then draw the shares.
-
-    One person at a time, a tree could only change its strain by falling apart first.
-    """
-    for at in range(len(tree.infected) - 1, -1, -1):
-        i = tree.infected[at]
-        pinned[i] |= seen.strain[i] >= 0 or seen.denials[i] < seen.denials[i + 1]
-        if tree.parent[i] >= 0:
-            pinned[tree.parent[i]] |= pinned[i]
+def _draw_strains(state: State, tree: Tree) -> None:
+    """Hand the strains down the tree, with a new one for each introduction that is not pinned. Draw the shares."""
     for at in range(len(tree.infected)):
         i = tree.infected[at]
         if tree.parent[i] >= 0:
             state.strain[i] = state.strain[tree.parent[i]]
-        elif not pinned[i]:
+        elif not tree.pinned[i]:
             left, strain = np.random.random() - state.shares[0], 0
             while left >= 0 and strain + 1 < len(state.shares):
                 strain += 1
@@ -229,7 +231,7 @@ def _set_forces(links: Links, phases: np.ndarray, state: State, tree: Tree, ties
 
 
 @kernel
-def _update(model: Model, state: State, tree: Tree, pinned: np.ndarray, learn: bool) -> int:
+def _update(model: Model, state: State, tree: Tree, learn: bool) -> int:
     net, seen, phases = model.network, model.seen, model.priors.phases
     _shape_heights(state)
     ties = _draw_parents(net.incoming, seen, phases, state, tree)
@@ -239,7 +241,7 @@ def _update(model: Model, state: State, tree: Tree, pinned: np.ndarray, learn: b
     if learn:
         _sum_escapes(net.outgoing, phases, state, tree)
         _draw_rates(model, state, tree, introductions)
-        _draw_strains(seen, state, tree, pinned)
+        _draw_strains(state, tree)
         if math.isnan(model.priors.found):
             _draw_found(seen, state, tree)
     _set_forces(net.incoming, phases, state, tree, ties)
@@ -253,9 +255,10 @@ def update_rates(model: Model, state: State, *, learn: bool = True) -> tuple[int
     tree = Tree(
         infected=infected[np.argsort(state.time[infected], kind="stable")],
         parent=np.empty(model.people, np.int32),
+        pinned=np.zeros(model.people, bool),
         met=np.zeros((len(infected), *table)),
         escaped=np.zeros(table),
         passed=np.zeros(table),
         ties=np.empty((len(model.network.incoming.other), 3), np.int32),
     )
-    return _update(model, state, tree, np.zeros(model.people, bool), learn), len(infected)
+    return _update(model, state, tree, learn), len(infected)

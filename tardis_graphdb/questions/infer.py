@@ -13,6 +13,7 @@ from ..inference.assumptions import assumptions_of
 from ..inference.chains import CHAINS, Draws, sample
 from ..inference.convergence import MOST_RHAT
 from ..inference.estimates import DIGITS, LEAST_PROBABILITY, OUTSIDE, Estimates
+from ..inference.period import in_words
 from ..inference.setting import Setting
 from ..options.analysis import Analysis
 from ..options.keywords import asks
@@ -156,7 +157,9 @@ class Inference(Result):
             "case": [one.case for one in people],
             "introduction": [percent(one.introduction) for one in people],
             "infected": ["known" if one.case else percent(one.infected) for one in people],
-            "probably between": [f"{one.likely_from} and {one.likely_until}" for one in people],
+            "probably between": [
+                f"{in_words(one.likely_from)} and {in_words(one.likely_until)}" for one in people
+            ],
             "likeliest from": [
                 f"{'outside' if one.infector is None else shown(one.infector)} ({percent(one.infector_probability)})"
                 for one in people
@@ -178,7 +181,7 @@ class Inference(Result):
             f"(90% interval {missed.low:,} to {missed.high:,})."
         )
         if self.swab:
-            names = [f"{node} ({percent(by_id[node].infected)})" for node in self.swab]
+            names = [_swab_entry(by_id[node]) for node in self.swab]
             lines.append(f"To swab, by the chance of a missed infection: {shown(names)}.")
         if self.converged:
             lines.append(f"{CHAINS} chains of {self.sweeps:,} sweeps agree (R-hat {self.rhat:.2f}).")
@@ -210,6 +213,13 @@ def percent(probability: float) -> str:
     ('50%', '>99%', '<1%')
     """
     return ">99%" if probability > 0.99 else "<1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def _swab_entry(one: Individual) -> str:
+    """Say so if the infection is probably too old or too new for a swab to show it."""
+    now = one.detectable_now
+    faded = f"; {percent(now)} that a swab shows it now" if now is not None and now < one.infected / 2 else ""
+    return f"{one.id} ({percent(one.infected)}{faded})"
 
 
 def answer(graph: TemporalGraph, analysis: Analysis) -> Inference:

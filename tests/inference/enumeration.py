@@ -127,6 +127,6 @@ def tallied(model, tally):
     """A tally in the form of :func:`posterior`."""
     links, visits = model.network.incoming, np.maximum(tally.visits, 1)[:, None]
     sources = np.zeros((model.people, model.people + 1))
-    sources[np.repeat(np.arange(model.people), np.diff(links.pairs)), links.other] = tally.infector
+    sources[links.owner, links.other] = tally.infector
     sources[:, -1] = tally.introduction
     return tally.days / visits, sources / visits

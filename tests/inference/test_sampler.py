@@ -58,10 +58,15 @@ def test_probabilities_match_enumeration(seed):
 def test_chains_that_differ_are_not_converged():
     rng = np.random.default_rng(0)
     trace, chances = rng.poisson(3, (4, 400, 2)), np.full((2, 4, 5), 0.5)
-    assert agreement(trace, chances).converged
-    assert not agreement(trace[:, :10], chances).converged
-    assert not agreement(trace + np.array([0, 0, 0, 3])[:, None, None], chances).converged
-    assert not agreement(trace + (np.arange(400) // 80)[:, None], chances).converged
+    pairs = np.full((4, 3), 0.9), np.array([0, 2, 2])
+    assert agreement(trace, chances, *pairs).converged
+    for apart in (
+        trace[:, :10],
+        trace + np.array([0, 0, 0, 3])[:, None, None],
+        trace + (np.arange(400) // 80)[:, None],
+    ):
+        assert not agreement(apart, chances, *pairs).converged
     chances[0, 1, 3] = 0.05
-    assert not agreement(trace, chances).converged
-    assert agreement(trace, chances).disputed.tolist() == [3]
+    assert not agreement(trace, chances, *pairs).converged
+    pairs[0][1, 2] = 0.1
+    assert agreement(trace, chances, *pairs).disputed.tolist() == [3, 2]
