@@ -17,6 +17,7 @@ from .version import __version__ as __version__
 _MODULES = {
     "graph.temporal": ["TemporalGraph"],
     "files.contacts": ["read"],
+    "partitions.scan": ["scan"],
     "questions.solve": ["solve", "Solution", "Introduction", "Role"],
     "questions.reasons": ["Stage", "Separation"],
     "questions.verify": ["verify", "is_tardis", "Verdict"],

@@ -9,6 +9,7 @@ from contextvars import ContextVar
 
 _listeners: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
 _muted = ContextVar("muted", default=False)
+_held = ContextVar("held", default=False)
 
 
 class TardisError(Exception):
@@ -42,6 +43,8 @@ def warn(message: str) -> None:
     for said in _listeners.get():
         if message not in said:
             said.append(message)
+    if _held.get():
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("tardis_graphdb."):
         frame, level = frame.f_back, level + 1
@@ -57,6 +60,18 @@ def collected() -> Iterator[list[str]]:
         yield said
     finally:
         _listeners.reset(token)
+
+
+@contextmanager
+def held() -> Iterator[list[str]]:
+    """The distinct warnings of a block. They go no further: the caller gives those that it wants given."""
+    said: list[str] = []
+    listeners, holding = _listeners.set((said,)), _held.set(True)
+    try:
+        yield said
+    finally:
+        _listeners.reset(listeners)
+        _held.reset(holding)
 
 
 @contextmanager

@@ -44,3 +44,13 @@ def tardis():
         return json.loads(result.stdout) if "--json" in arguments and status != 2 else result
 
     return run
+
+
+@pytest.fixture(scope="module")
+def client():
+    """Two Dask workers, each a process of this machine."""
+    from distributed import Client, LocalCluster
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster) as client:
+        yield client

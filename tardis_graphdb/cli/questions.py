@@ -13,6 +13,7 @@ from ..options.commands import COMMANDS
 from ..options.database import ConnectionOptions, ModelOptions
 from ..options.files import FileOptions
 from ..options.spelling import flag
+from ..partitions.scan import Scan, expanded, is_parquet
 from ..questions.result import Result, preview_of
 from . import terminal
 from .declare import (
@@ -40,8 +41,11 @@ def question(name: str) -> click.Command:
     ) -> None:
         address = take_connection(values)
         analysis = Analysis(command=name, **values)
-        with contacts(file, analysis, address) as (graph, connection):
-            result = answered(graph, analysis, connection)
+        if scanned := _scanned(file, analysis, address):
+            result = answered(scanned, analysis, None)
+        else:
+            with contacts(file, analysis, address) as (graph, connection):
+                result = answered(graph, analysis, connection)
         _show(result, as_json, output)
         if row.verdict and not result:
             click.get_current_context().exit(1)
@@ -62,12 +66,9 @@ def contacts(
     all_columns: bool = False,
 ) -> Iterator[tuple["TemporalGraph", "Connection | None"]]:
     """The graph from FILE, or from Neo4j with the open connection."""
-    if analysis.reach_labels and not analysis.write:
-        raise InputError("--reach-labels only applies with --write.")
-    given = analysis.given()
-    if "history" in given and not analysis.write:  # on a schedule it also counts jobs
-        warn("--history does nothing without --write, and is ignored.")
+    _check_writing(analysis)
     if file is None:
+        given = analysis.given()
         beside = ("time_format", "encoding", "decimal") if analysis.tests or analysis.distances else ()
         if stray := [
             name
@@ -81,22 +82,48 @@ def contacts(
         with open_connection(options=address) as connection:
             yield pull(connection, analysis), connection
         return
+    _check_file_options(analysis, address)
+    from ..files.contacts import read_graph
+
+    yield read_graph(_paths(file), analysis, all_columns=all_columns), None
+
+
+def _scanned(
+    file: str | tuple[str, ...] | None, analysis: Analysis, address: ConnectionOptions
+) -> Scan | None:
+    """Parquet files, unread, for a question that can leave them in partitions."""
+    if file is None or not analysis.row.partitioned or not all(map(is_parquet, paths := _paths(file))):
+        return None
+    _check_writing(analysis)
+    _check_file_options(analysis, address)
+    return Scan(paths)
+
+
+def _paths(file: str | tuple[str, ...]) -> tuple[str, ...]:
+    return expanded((file,) if isinstance(file, str) else file)
+
+
+def _check_writing(analysis: Analysis) -> None:
+    if analysis.reach_labels and not analysis.write:
+        raise InputError("--reach-labels only applies with --write.")
+    if "history" in analysis.given() and not analysis.write:  # on a schedule it also counts jobs
+        warn("--history does nothing without --write, and is ignored.")
+
+
+def _check_file_options(analysis: Analysis, address: ConnectionOptions) -> None:
     if analysis.write:
         raise InputError(
             "--write labels nodes in Neo4j, and FILE is not there. Load it with `tardis import FILE`, "
             "then run this command without FILE."
         )
-    model = ModelOptions.options().items()
+    model, given = ModelOptions.options().items(), analysis.given()
     if stray := [name for name, declared in model if given.get(name) not in (None, declared.fallback)]:
         raise InputError(f"{flag(stray[0])} is for reading Neo4j, but a FILE was given. Leave one out.")
     for name in address.given():
         warn(f"{flag(name)} is ignored: the contacts come from FILE, not from Neo4j.")
-    from ..files.contacts import read_graph
-
-    yield read_graph(file, analysis, all_columns=all_columns), None
 
 
-def answered(graph: "TemporalGraph", analysis: Analysis, connection: "Connection | None") -> Any:
+def answered(graph: "TemporalGraph | Scan", analysis: Analysis, connection: "Connection | None") -> Any:
     """The analysis's result, written back if it says so."""
     from ..questions.asking import ask
 

@@ -8,12 +8,12 @@ from ..runtime.compiled import kernel
 def connected(n: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """For each of ``n`` vertices, the smallest one that the edges (int32) connect it with."""
     parent = np.arange(n, dtype=np.int32)
-    _unite(parent, first, second)
+    unite(parent, first, second)
     return parent
 
 
 @kernel
-def _unite(parent: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
+def unite(parent: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
     """Rem's union-find: parents only ever get smaller, so one ascending pass finds every root."""
     for i in range(len(first)):
         u, v = first[i], second[i]

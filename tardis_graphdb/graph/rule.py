@@ -44,7 +44,7 @@ class PathRule:
         period = None if analysis.infectious is None else clock.duration(analysis.infectious, "infectious")
         return cls(
             directed=directed,
-            wait=max(latency, not analysis.nonstrict),
+            wait=max(latency, int(not analysis.nonstrict)),
             span=FOREVER if period is None else latency + period,
             linger=0 if analysis.linger is None else clock.duration(analysis.linger, "linger"),
         )

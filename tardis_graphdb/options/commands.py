@@ -19,6 +19,7 @@ class Command:
     - ``options`` are those that it takes of any graph, and ``writes`` those of its write-back, if it has one.
     - Without ``timed`` it needs only who meets whom: no times, and no direction.
     - With ``whole`` it needs every row, so no reader may leave any out beforehand.
+    - If ``partitioned``, it sees the contacts only through a relation, so they can stay in partitions.
     - A ``verdict`` exits with 1 if its result is false. A ``table`` can be saved with ``-o``.
     """
 
@@ -28,6 +29,7 @@ class Command:
     writes: tuple[str, ...] = ()
     timed: bool = True
     whole: bool = False
+    partitioned: bool = False
     verdict: bool = False
     table: bool = True
 
@@ -57,6 +59,7 @@ COMMANDS = {
         "tardis solve --last 14d --latency 2d --write",
         options=SOLVING,
         writes=(*WRITING, "reach_labels"),
+        partitioned=True,
     ),
     "verify": Command(
         help="Check that some sources reach everyone.\n\n"
@@ -71,6 +74,7 @@ COMMANDS = {
         example="tardis reach contacts.csv --from ann\ntardis reach --to bo --infectious 5d --write",
         options=("from_", "to", *PATHS, *MACHINES),
         writes=WRITING,
+        partitioned=True,
     ),
     "path": Command(
         help="Show a chain of contacts from one node to another.\n\n"

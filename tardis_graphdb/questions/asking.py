@@ -12,10 +12,15 @@ from ..graph.temporal import TemporalGraph
 from ..options.analysis import Analysis
 from ..options.evidence import stored_under
 from ..options.spelling import named
+from ..partitions.scan import Scan
 
 
-def ask(graph: TemporalGraph, analysis: Analysis) -> Any:
+def ask(graph: TemporalGraph | Scan, analysis: Analysis) -> Any:
     """The result of the question that the analysis names, with the warnings of reading and of answering."""
+    if isinstance(graph, Scan):
+        from ..partitions.answering import answered
+
+        return answered(graph, analysis, ask)
     require_graph(graph)
     with collected() as said:
         analysis.warn_of_idle_options()
@@ -48,5 +53,6 @@ def require_graph(graph: object) -> None:
     if not isinstance(graph, TemporalGraph):
         raise InputError(
             f"Expected a TemporalGraph, not {type(graph).__name__}. Build one with "
-            "TemporalGraph.from_contacts, TemporalGraph.from_networkx or tg.read."
+            "TemporalGraph.from_contacts, TemporalGraph.from_networkx or tg.read. "
+            "For Parquet files too large to read, use tg.scan."
         )

@@ -1,7 +1,7 @@
 """Whom does a node reach, and who reaches it?"""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..options.analysis import Analysis
 from ..options.keywords import asks
 from ..options.spelling import command_named, named
 from ..options.values import Json, NodeId, Time
+from ..partitions.scan import Scan
 from ..reachability.relation import relation_on
 from ..runtime.machines import workers_for
 from .asking import ask
@@ -24,7 +25,7 @@ V = TypeVar("V")
 
 @asks("reach", renamed={"from_": "source"})
 def reach(
-    graph: TemporalGraph, source: NodeId | None = None, *, to: NodeId | None = None, options: Analysis
+    graph: TemporalGraph | Scan, source: NodeId | None = None, *, to: NodeId | None = None, options: Analysis
 ) -> "Reach":
     """Whom ``source`` reaches, with earliest arrivals; or who reaches ``to``, with last departures.
 
@@ -41,7 +42,7 @@ def reach(
 
 
 @asks("reach", but=("from_", "to"))
-def reach_sizes(graph: TemporalGraph, *, options: Analysis) -> "ReachSizes":
+def reach_sizes(graph: TemporalGraph | Scan, *, options: Analysis) -> "ReachSizes":
     """How many targets each node reaches, itself included. ``.reached_by`` counts the other way.
 
     Args:
@@ -154,4 +155,9 @@ def answer(graph: TemporalGraph, analysis: Analysis) -> Reach | ReachSizes:
     wanted = (problem.candidates if backward else problem.targets).copy()
     wanted[node] = True
     spread = Spread.of(problem, np.array([node]), wanted, backward=backward)
+    if problem.timeline.rule.wait:  # no chain runs within a step, so ties can go by id
+        found = spread.trace
+        spread = replace(
+            spread, trace=found.take(np.lexsort((found.nodes, found.via, found.arrival, found.via >= 0)))
+        )
     return Reach(dict(zip(spread.ids(), spread.times(), strict=True)), graph.ids[node], spread)

@@ -12,6 +12,7 @@ from ..options.analysis import Analysis
 from ..options.keywords import asks
 from ..options.spelling import named
 from ..options.values import Json, NodeId
+from ..partitions.scan import Scan
 from ..reachability.cases import CaseRelation
 from ..reachability.sets import mask_of
 from ..runtime.machines import workers_for
@@ -27,7 +28,7 @@ from .workings import Workings
 
 
 @asks("solve")
-def solve(graph: TemporalGraph, *, options: Analysis) -> "Solution":
+def solve(graph: TemporalGraph | Scan, *, options: Analysis) -> "Solution":
     """The fewest sources that together reach every target: a minimum TaRDiS (Kutner and Larios-Jones).
 
     The members are always checked by a sweep. They are a proven minimum if ``optimal``, and then depend

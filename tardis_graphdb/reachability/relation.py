@@ -126,12 +126,17 @@ class Relation:
         last = -links.start[links.offsets[touched]]
         if backward.earliest is not None:
             last = np.minimum(last, -backward.earliest[touched])
-        component, first = components(backward.timeline)[touched], np.full(n, FOREVER)
-        np.minimum.at(first, component, last)
-        lateness = np.zeros(n, np.int64)
-        lateness[touched] = last - first[component] + 1
-        # Sixteen bits are fine enough for a guess, and numpy sorts them in linear time.
-        return (lateness >> max(int(lateness.max(initial=0)).bit_length() - 16, 0)).astype(np.uint16)
+        return lateness_of(n, touched, last, components(backward.timeline)[touched])
+
+
+def lateness_of(n: int, touched: np.ndarray, last: np.ndarray, component: np.ndarray) -> np.ndarray:
+    """:meth:`Relation.lateness`, from the last time and the component of each node that can be reached."""
+    first = np.full(n, FOREVER)
+    np.minimum.at(first, component, last)
+    lateness = np.zeros(n, np.int64)
+    lateness[touched] = last - first[component] + 1
+    # Sixteen bits are fine enough for a guess, and numpy sorts them in linear time.
+    return (lateness >> max(int(lateness.max(initial=0)).bit_length() - 16, 0)).astype(np.uint16)
 
 
 def _search(shared: tuple[Relation, np.ndarray], piece: Search) -> list[Batch]:

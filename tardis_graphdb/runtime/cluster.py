@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 from uuid import uuid4
 
@@ -12,6 +12,8 @@ from .workers import T, Workers, in_order
 
 try:
     import distributed
+    from distributed.client import ClosedClientError
+    from distributed.comm import CommClosedError
 except ImportError:
     raise InputError(
         f"{named('scheduler')} needs Dask. Install this package with its extra: pip install '.[dask]'."
@@ -33,6 +35,22 @@ def _call(function: Callable[[Any, Any], T], name: str | None, item: object, cal
         return function(shared, item)
 
 
+@contextmanager
+def giving_up() -> Iterator[None]:
+    """Turn the ways in which a cluster fails into an error that says so."""
+    try:
+        yield
+    except (
+        distributed.KilledWorker,
+        distributed.CancelledError,
+        CommClosedError,
+        ClosedClientError,
+    ) as error:
+        raise TardisError(
+            f"The Dask cluster gave up: {str(error).rstrip('.')}. Check its workers' memory and logs."
+        ) from None
+
+
 class Cluster(Workers):
     """Takes a scheduler's address, or a client, which it leaves open."""
 
@@ -41,7 +59,7 @@ class Cluster(Workers):
         self._own = not isinstance(scheduler, distributed.Client)
         self._sent: dict[tuple[int, ...], _Shared] = {}
         try:
-            self._client = (
+            self.client = (
                 distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
                 if self._own
                 else scheduler
@@ -52,7 +70,7 @@ class Cluster(Workers):
                 f"{named('scheduler')} out to use this machine."
             ) from None
         patience = time.monotonic() + _CONNECT_SECONDS
-        while not (slots := sum(self._client.nthreads().values())):
+        while not (slots := sum(self.client.nthreads().values())):
             if time.monotonic() > patience:
                 self.close()
                 raise InputError("The Dask scheduler has no workers. Start some with `dask worker ADDRESS`.")
@@ -63,20 +81,16 @@ class Cluster(Workers):
         key = tuple(map(id, shared)) if type(shared) is tuple else (id(shared),)
         if shared is not None and key not in self._sent:
             self._sent[key] = _Shared(f"tardis-{uuid4().hex}", shared)
-            self._client.register_plugin(self._sent[key])
+            self.client.register_plugin(self._sent[key])
         name = None if shared is None else self._sent[key].name
-        futures = (self._client.submit(_call, function, name, item, current(), pure=False) for item in items)
-        try:
+        futures = (self.client.submit(_call, function, name, item, current(), pure=False) for item in items)
+        with giving_up():
             yield from in_order(futures, self._ahead)
-        except (distributed.KilledWorker, distributed.CancelledError) as error:
-            raise TardisError(
-                f"The Dask cluster gave up: {error}. Check its workers' memory and logs."
-            ) from None
 
     def close(self) -> None:
         super().close()
         for shared in self._sent.values():
             with suppress(OSError, KeyError, ValueError):  # a worker or the scheduler may be gone
-                self._client.unregister_worker_plugin(shared.name)
+                self.client.unregister_worker_plugin(shared.name)
         if self._own:
-            self._client.close()
+            self.client.close()

@@ -8,6 +8,10 @@ _ALWAYS_FITS = 64 << 20
 _CONTROL_GROUP = Path("/sys/fs/cgroup")
 
 
+class NoRoomError(LimitError):
+    """Work would not fit in memory."""
+
+
 def available() -> int:
     """Bytes that this process can still use, within its container's limit if it has one."""
     import psutil
@@ -21,8 +25,8 @@ def available() -> int:
 
 
 def require(size: float, work: str, way_out: str) -> None:
-    """Raise :class:`LimitError` unless ``size`` more bytes are available for ``work``."""
+    """Raise :class:`NoRoomError` unless ``size`` more bytes are available for ``work``."""
     if size > _ALWAYS_FITS and size > (free := available()):
-        raise LimitError(
+        raise NoRoomError(
             f"{work} needs about {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. {way_out}"
         )

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from operator import methodcaller
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -34,15 +35,19 @@ class Workers:
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 
-def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
+def in_order(
+    futures: Iterable[Any],
+    ahead: int,
+    result: Callable[[Any], Any] = methodcaller("result"),
+) -> Iterator[Any]:
     """The results of lazily submitted futures, with at most ``ahead`` of them in memory."""
     running: deque[Any] = deque()
     for future in futures:
         running.append(future)
         if len(running) >= ahead:
-            yield running.popleft().result()
+            yield result(running.popleft())
     while running:
-        yield running.popleft().result()
+        yield result(running.popleft())
 
 
 ALONE = Workers()

@@ -11,15 +11,6 @@ from tardis_graphdb.runtime import progress
 
 
 @pytest.fixture(scope="module")
-def client():
-    from distributed import Client, LocalCluster
-
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster) as client:
-        yield client
-
-
-@pytest.fixture(scope="module")
 def graph():
     rng = random.Random(0)
     rows = [(rng.randrange(9000), rng.randrange(9000), rng.randrange(40)) for _ in range(22_000)]
