@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Flag, auto
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from .windows import ALWAYS, before, ruled_out, within, without
 
 NOT_TYPED: Typing = (UNTYPED, UNTYPED)
 _BYTES_A_CARRIER = 16
+_Test = tuple[int, int, int]
+"""A test's first and last step, and its strain."""
 
 
 class Use(Flag):
@@ -84,12 +87,13 @@ def evidence_of(findings: Findings, ids: list[NodeId], use: Use = Use.ALL) -> Ev
 class _Builder:
     findings: Findings
     use: Use
-    negatives: dict[int, list[tuple[int, int, int]]] = field(default_factory=dict)
+    negatives: dict[int, list[_Test]] = field(default_factory=dict)
     dropped: defaultdict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
     lists: dict[tuple[Window, ...], int] = field(default_factory=lambda: {(): NEVER})
+    alike: dict[object, tuple[list[tuple[int, int]], list[str]]] = field(default_factory=dict)
 
-    def _tests(self, chosen: np.ndarray) -> dict[int, list[tuple[int, int, int]]]:
-        """Each node's tests among some, as (first, last, strain)."""
+    def _tests(self, chosen: np.ndarray) -> dict[int, list[_Test]]:
+        """Each node's tests among some."""
         found, by_node = self.findings, defaultdict(list)
         columns = (column[chosen].tolist() for column in (found.node, found.first, found.last, found.strain))
         for node, first, last, strain in zip(*columns, strict=True):
@@ -113,10 +117,16 @@ class _Builder:
                 yield Case(node, (name, cluster), first)
 
     def onset(self, node: int) -> Window:
-        first, last = int(self.findings.onset_first[node]), int(self.findings.onset_last[node])
-        if last == FOREVER or Use.DATES not in self.use:
-            return ALWAYS
-        return before(min(first, last), max(first, last), self.findings.incubation)
+        return self._onsets.get(node, ALWAYS)
+
+    @cached_property
+    def _onsets(self) -> dict[int, Window]:
+        found = self.findings
+        nodes = np.flatnonzero((found.onset_last < FOREVER) & (Use.DATES in self.use))
+        steps = np.sort([found.onset_first[nodes], found.onset_last[nodes]], axis=0).T.tolist()
+        return {
+            node: before(a, b, found.incubation) for node, (a, b) in zip(nodes.tolist(), steps, strict=True)
+        }
 
     def _read_negatives(self, strains: Strains) -> None:
         found, negative = self.findings, ~self.findings.positive
@@ -136,32 +146,43 @@ class _Builder:
             )
         self.negatives = self._tests(negative & seen)
 
-    def _windows(self, case: Case, is_case: bool) -> dict[int, list[Window]]:
-        """A case's windows for each given strain that its negatives speak of, and under ``UNTYPED`` for the rest."""
-        found, own = self.findings, case.typing[0]
-        allowed, onset = ALWAYS, self.onset(case.node)
-        if case.positive is not None and Use.DATES in self.use:
-            allowed = before(*case.positive, found.detectable or (0, FOREVER))
-        elif case.positive is None:
+    def _lists(self, case: Case, is_case: bool) -> list[tuple[int, int]]:
+        """The number of each of a case's :meth:`_windows`. Many were tested alike, and share the work."""
+        negatives = tuple(self.negatives.get(case.node, ()))
+        key = case.typing[0], case.positive, self.onset(case.node), negatives, is_case
+        if (known := self.alike.get(key)) is None:
+            windows, dropped = self._windows(*key)
+            known = self.alike[key] = (
+                [(name, self._list(own)) for name, own in sorted(windows.items())],
+                dropped,
+            )
+        for what in known[1]:
+            self.dropped[what].add(case.node)
+        return known[0]
+
+    def _windows(
+        self, own: int, positive: Window | None, onset: Window, tests: tuple[_Test, ...], is_case: bool
+    ) -> tuple[dict[int, list[Window]], list[str]]:
+        """The windows for each given strain that negatives speak of, and for ``UNTYPED``; and what was dropped."""
+        found, allowed, dropped = self.findings, ALWAYS, []
+        if positive is not None and Use.DATES in self.use:
+            allowed = before(*positive, found.detectable or (0, FOREVER))
+        elif positive is None:
             allowed, onset = onset, ALWAYS
-        until = FOREVER if case.positive is None else case.positive[0]
-        negatives = [test for test in self.negatives.get(case.node, ()) if test[1] < until]
+        negatives = tests if positive is None else [test for test in tests if test[1] < positive[0]]
         windows = {}
         for name in {UNTYPED, *(strain for _, _, strain in negatives if own == UNTYPED)}:
             speaking = [(first, last) for first, last, strain in negatives if strain in (UNTYPED, name, own)]
             gaps = ruled_out(speaking, found.detectable, found.negatives_needed) if found.detectable else []
             windows[name] = without(allowed, gaps)
         if is_case and not windows[UNTYPED]:
-            self.dropped["The negative tests are dropped for {}, as they leave no time for its exposure"].add(
-                case.node
-            )
+            dropped.append("The negative tests are dropped for {}, as they leave no time for its exposure")
             windows = {UNTYPED: [allowed]}
         if onset == ALWAYS:
-            return windows
+            return windows, dropped
         if not within(windows[UNTYPED], onset):
-            self.dropped["The onset is dropped for {}, as it does not fit the tests"].add(case.node)
-            return windows
-        return {name: within(own_windows, onset) for name, own_windows in windows.items()}
+            return windows, [*dropped, "The onset is dropped for {}, as it does not fit the tests"]
+        return {name: within(own_windows, onset) for name, own_windows in windows.items()}, dropped
 
     def _list(self, windows: list[Window]) -> int:
         return ANY_TIME if windows == [ALWAYS] else self.lists.setdefault(tuple(windows), len(self.lists))
@@ -177,11 +198,9 @@ class _Builder:
         usual, typed = np.full(n, ANY_TIME, np.int32), []
         healthy = [Case(node) for node in self.negatives.keys() - {case.node for case in cases}]
         for index, case in enumerate(cases + healthy):
-            own = {
-                name: self._list(windows) for name, windows in self._windows(case, index < len(cases)).items()
-            }
-            usual[case.node] = own[UNTYPED] if case.typing == NOT_TYPED else NEVER
-            for name, windows in sorted(own.items()):
+            for name, windows in self._lists(case, index < len(cases)):
+                if name == UNTYPED:
+                    usual[case.node] = windows if case.typing == NOT_TYPED else NEVER
                 typing = case.typing if name == UNTYPED else (name, case.typing[1])
                 if typing != NOT_TYPED:
                     typed.append((strains.fitting(typing), case.node, windows))

@@ -160,10 +160,16 @@ class Problem:
     def using(self, use: Use) -> "Problem":
         """The same targets under only some kinds of evidence."""
         assert self.evidence is not None
-        with muted():
-            evidence = evidence_of(self.evidence.findings, self.graph.ids, use)
+        if (own := use & self.evidence.used) not in self._less_evidence:
+            with muted():
+                self._less_evidence[own] = evidence_of(self.evidence.findings, self.graph.ids, use)
+        evidence = self._less_evidence[own]
         course = replace(self.course, exposure=evidence.exposure)
         return replace(self, evidence=evidence, course=course, known=self.known if Use.KNOWN in use else None)
+
+    @cached_property
+    def _less_evidence(self) -> dict[Use, Evidence]:
+        return {} if self.evidence is None else {self.evidence.used: self.evidence}
 
     @property
     def timeline(self) -> Timeline:

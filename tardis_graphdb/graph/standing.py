@@ -1,6 +1,7 @@
 """Contacts that hold throughout the window. Each group, and each standing pair, is a place that nobody leaves."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -23,25 +24,22 @@ from .timeline import Timeline
 def memberships(graph: TemporalGraph, groups: tuple[str, ...], present: np.ndarray) -> np.ndarray:
     """Rows of (node, group) for the groups of two or more present nodes, which are numbered from 0."""
     numbers: dict[tuple[str, str], int] = {}
-    rows = [np.empty((0, 2), np.int64)]
+    rows, fold = [np.empty((0, 2), np.int64)], cache(folded)
     for name in dict.fromkeys(groups):
         pairs = [
-            (node, numbers.setdefault((name, value), len(numbers)))
+            (node, numbers.setdefault((name, fold(value)), len(numbers)))
             for node, cells in each_node(graph, name, named("groups"), present).items()
-            for value in {
-                folded(name_of(one))
-                for cell in cells
-                for one in (cell if isinstance(cell, list | tuple) else [cell])
-                if name_of(one)
-            }
+            for cell in cells
+            for value in map(name_of, cell if isinstance(cell, list | tuple) else [cell])
+            if value
         ]
-        if len({group for _, group in pairs}) == len(pairs):
+        if len({group for _, group in pairs}) == len(set(pairs)):
             warn(f"No two nodes share a value of {name!r}, so {named('groups', name)} adds no contact.")
         rows.append(np.array(pairs, np.int64).reshape(-1, 2))
     if graph.standing is not None:
         ends = np.unique(np.sort(graph.standing[present[graph.standing].all(axis=1)], axis=1), axis=0)
         rows.append(np.column_stack([ends.ravel(), len(numbers) + np.repeat(np.arange(len(ends)), 2)]))
-    node, group = np.unique(np.concatenate(rows), axis=0).T
+    node, group = np.divmod(np.unique(np.concatenate(rows) @ [1 << 32, 1]), 1 << 32)
     shared = np.bincount(group)[group] > 1
     return np.column_stack([node[shared], np.unique(group[shared], return_inverse=True)[1]])
 

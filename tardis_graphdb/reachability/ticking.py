@@ -13,7 +13,7 @@ from ..graph.timeline import Timeline
 from . import ticking_kernel as k
 from .program import Program, program, programmable
 
-LEAST_WORK = 2_000_000
+LEAST_WORK, _WORK_A_TICK = 2_000_000, 2
 _MOST_TICKS, _TICKS_A_ROW = 40_000_000, 64
 _NONE = np.empty(0, np.int64)
 
@@ -35,7 +35,7 @@ def worth_a_program(course: Course, searches: int) -> bool:
     timeline = course.timeline
     affordable = ticks(timeline) <= min(_MOST_TICKS, _TICKS_A_ROW * (len(timeline) + timeline.n))
     exact = not timeline.rule.linger or timeline.rule.span == FOREVER
-    return affordable and exact and len(timeline) * searches > LEAST_WORK
+    return affordable and exact and len(timeline) * searches > LEAST_WORK + _WORK_A_TICK * ticks(timeline)
 
 
 def program_of(course: Course) -> Program:

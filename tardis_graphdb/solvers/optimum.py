@@ -15,8 +15,10 @@ from .coverage import maximum_coverage, partial_cover
 from .question import Question
 from .rows import Rows
 from .timer import Timer
+from .widest import by_sizes, leading
 
 _GRACE = 1.5  # seconds past the limit in which quick rounds may still find a first valid set
+_PAIRS_AN_ENTRY, _MANY = 8192, 4_000_000
 _WIDE_GAP = 4  # members between a greedy set and its bound
 
 
@@ -50,25 +52,45 @@ class Optimiser:
     def best(self, question: Question | None = None, bound: int = 0) -> Answer:
         """A variation may change the costs or the goal, and have fewer candidates or targets."""
         question = question or self.question
-        best, effort = Answer(np.empty(0, np.int64), math.inf, bound), Effort.GREEDY
+        best = Answer(np.empty(0, np.int64), math.inf, bound)
+        if question.everyone:
+            return self._by_rows(question, best, self.exact)
+        known = question.weight(question.targets & self.rows.known)
+        if blind := question.budget is None and known <= question.slack:
+            best = best.or_better(self._from_full_cover(question))
+        if not _settles(best, question) and not (blind and self.timer.over):
+            best = self._by_rows(question, best, self.exact)
+        return best if blind or _settles(best, question) else best.or_better(self._from_full_cover(question))
+
+    def _by_rows(self, question: Question, best: Answer, exact: bool) -> Answer:
+        effort, one_strain = Effort.GREEDY, question.course.strains == 1
         missing = question.targets & ~self.rows.known & (not self.rows.searched)
-        one_strain = question.course.strains == 1
+        if len(best.members):
+            missing = question.targets & ~self.rows.known & ~self.reached(best.members)
+        timeline = question.course.timeline
+        may_count = exact and question.budget is None and not question.everyone
         while True:
             if missing.any():
                 self.rows.grow(
                     missing, eagerly=not question.everyone or (effort > Effort.GREEDY and one_strain)
                 )
+            # Once the rows have cost as much as counting every source's reach would, count.
+            if may_count and len(self.rows.sets.items) > min(
+                timeline.n * len(timeline) / _PAIRS_AN_ENTRY, _MANY
+            ):
+                best, may_count = self._by_sizes(question, best), False
+                if _settles(best, question):
+                    return best
             members, bound = self._choose(question, effort)
             covered = self.reached(members)
             score = question.score(members, covered)
             best = best.or_better(Answer(members, score, bound))
-            decided = question.at_most is not None and not best.bound <= question.at_most < best.score
-            if best.optimal or decided or self.timer.left < (0 if best.score < math.inf else -_GRACE):
+            if _settles(best, question) or self.timer.left < (0 if best.score < math.inf else -_GRACE):
                 break
             missing = question.targets & ~covered & ~self.rows.known
             if missing.any() and (score == math.inf or question.budget is not None):
                 effort = min(effort, Effort.QUICK)  # cheap rounds find the rows that matter
-            elif effort == Effort.EXACT or not self.exact:
+            elif effort == Effort.EXACT or not exact:
                 break
             else:
                 # A wide gap means costly rounds ahead, so take more rows now rather than one round at a time.
@@ -80,11 +102,31 @@ class Optimiser:
                 )
                 missing = question.targets & ~self.rows.known & wide
                 effort = Effort(effort + 1) if question.everyone else Effort.EXACT
-        if score == math.inf and (best.score == math.inf or not (best.optimal or decided)):
-            members = _completed(question, members, covered, self.workers)
-            patched = Answer(members, question.score(members, self.reached(members)), bound)
-            best = best.or_better(patched)
+        if score == math.inf and (best.score == math.inf or not _settles(best, question)):
+            best = best.or_better(
+                self._checked(question, _completed(question, members, covered, self.workers))
+            )
         return best
+
+    def _checked(self, question: Question, members: np.ndarray, bound: int = 0) -> Answer:
+        return Answer(members, question.score(members, self.reached(members)), bound)
+
+    def _from_full_cover(self, question: Question) -> Answer:
+        """For a budget or a partial cover, the best part of a quick set that reaches everyone."""
+        targets = question.targets
+        if question.candidates is not self.question.candidates:
+            targets = targets & self.reached(np.flatnonzero(question.candidates))
+        everyone = replace(
+            question, targets=targets, need=question.weight(targets), budget=None, at_most=None
+        )
+        full = self._by_rows(everyone, Answer(np.empty(0, np.int64), math.inf, 0), False)
+        cheapest = 1 if question.costs is None else int(question.costs[question.candidates].min())
+        bound = cheapest * (question.need > 0)
+        return self._checked(question, leading(question, np.sort(full.members), self.workers), bound)
+
+    def _by_sizes(self, question: Question, best: Answer) -> Answer:
+        members, bound = by_sizes(question, best.score, self.timer, self.workers)
+        return best.or_better(self._checked(question, best.members if members is None else members, bound))
 
     def _choose(self, question: Question, effort: Effort) -> Choice:
         exact = effort == Effort.EXACT
@@ -134,6 +176,11 @@ class Optimiser:
         members = self.best(replace(question, costs=costs, need=need, budget=None)).members
         same = question.score(members, self.reached(members)) == answer.score
         return answer._replace(members=members) if same else answer
+
+
+def _settles(answer: Answer, question: Question) -> bool:
+    decided = question.at_most is not None and not answer.bound <= question.at_most < answer.score
+    return answer.optimal or decided
 
 
 def _completed(question: Question, members: np.ndarray, covered: np.ndarray, workers: Workers) -> np.ndarray:

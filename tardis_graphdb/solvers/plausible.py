@@ -1,7 +1,8 @@
 """Among equally good sets, name the likeliest people: no member is left that a more plausible one could replace.
 
 Swaps are judged on the rows known, which can only allow too many. So if the set that comes out passes its check,
-no swap is left; if not, the rows that it lacked are added and the swaps start over.
+no swap is left; if not, the rows that it lacked are added and the swaps start over. Where many targets may go
+unreached, a *wide* member would need as many rows, so its replacement is found by counting instead.
 """
 
 import numpy as np
@@ -16,7 +17,9 @@ from ..runtime.compiled import kernel, part
 from .optimum import Answer, Optimiser
 from .question import Question
 from .reductions import transposed, without_twins
+from .widest import first_to_reach
 
+_WIDE = 32
 _MOST_COSTS = 100
 
 
@@ -30,48 +33,95 @@ def most_plausible(problem: Problem, optimiser: Optimiser, answer: Answer, previ
     """``previous`` masks the nodes that were members before, which come before all others."""
     question, rows = optimiser.question, optimiser.rows
     rank = _ranks(problem, previous)[: len(question.candidates)]
-    kinds = None if question.costs is None else np.unique(question.costs, return_inverse=True)[1]
-    anywhere = _leaders(question, rank, len(answer.members) + 1)
-    total = question.weight(question.targets)
-    slack = total - question.need if question.budget is None else int(answer.score)
+    anywhere, wide = _leaders(question, rank, len(answer.members) + 1), answer.members[:0]
     while not optimiser.timer.over:
-        wanted = question.targets[rows.targets]
-        sets = without_twins(
-            rows.sets if wanted.all() else rows.sets.take(wanted), rank, kinds, answer.members
-        )
-        used = np.unique(np.concatenate([sets.items, answer.members, anywhere]))
-        order = np.argsort(rank[used], kind="stable")
-        ranked, number = used[order], np.argsort(order).astype(np.int32)
-        sets = Sets(sets.offsets, number[np.searchsorted(used, sets.items)])
-        costs = np.zeros(len(ranked), np.int64) if question.costs is None else question.costs[ranked]
-        weights = (
-            np.ones(len(sets), np.int64)
-            if question.weights is None
-            else question.weights[rows.targets[wanted]]
-        )
-        columns, members = (
-            transposed(sets, len(ranked)),
-            np.sort(number[np.searchsorted(used, answer.members)]),
-        )
-        covers, hits = np.zeros(len(sets), np.int64), np.zeros((2, len(ranked)), np.int64)
-        lists = sets.offsets, sets.items, columns.offsets, columns.items
-        _swap(*lists, weights, costs, slack, members, mask_of(members, len(ranked)), covers, *hits)
-        chosen = np.sort(ranked[members])
+        slack = question.slack if question.budget is None else int(answer.score)
+        chosen = _swapped(optimiser, answer.members, rank, anywhere, slack, wide)
         if np.array_equal(chosen, answer.members):
-            return answer
+            chosen, wide = _swapped_by_counts(optimiser, chosen, rank, slack, wide)
+            if np.array_equal(chosen, answer.members) and not (len(wide) and optimiser.timer.over):
+                return answer
         covered = optimiser.reached(chosen)
         if (score := question.score(chosen, covered)) <= answer.score:
-            if score == answer.score or question.budget is None:
-                return answer._replace(members=chosen, score=score)
-            answer, slack = answer._replace(members=chosen, score=score), int(score)
+            settled = not len(wide) and (score == answer.score or question.budget is None)
+            answer = answer._replace(members=chosen, score=score)
+            if settled:
+                return answer
             continue
-        rows.add(_lacking(optimiser, answer.members, chosen, question.targets & ~covered & ~rows.known))
+        missed = question.targets & ~covered & ~rows.known
+        gone = np.setdiff1d(answer.members, chosen)
+        targets, origins = question.relation.origins(gone, missed, optimiser.workers)
+        order = np.lexsort((targets, rows.lateness[targets]))
+        origins, hardest, counts = np.unique(origins[order], return_index=True, return_counts=True)
+        if slack >= _WIDE and counts.max() >= _WIDE:
+            wide = np.union1d(wide, origins[counts >= _WIDE])
+        else:
+            rows.add(targets[order][hardest])
     if answer.optimal:
         warn(
             "The time ran out before ties were settled, so members may not be the most plausible. Raise "
             f"{named('time_limit')}."
         )
     return answer
+
+
+def _swapped(
+    optimiser: Optimiser,
+    members: np.ndarray,
+    rank: np.ndarray,
+    anywhere: np.ndarray,
+    slack: int,
+    kept: np.ndarray,
+) -> np.ndarray:
+    """The members after every swap that the known rows allow, of all but those ``kept``."""
+    question, rows = optimiser.question, optimiser.rows
+    kinds = None if question.costs is None else np.unique(question.costs, return_inverse=True)[1]
+    wanted = question.targets[rows.targets]
+    sets = without_twins(rows.sets if wanted.all() else rows.sets.take(wanted), rank, kinds, members)
+    used = np.unique(np.concatenate([sets.items, members, anywhere]))
+    order = np.argsort(rank[used], kind="stable")
+    ranked, number = used[order], np.argsort(order).astype(np.int32)
+    sets = Sets(sets.offsets, number[np.searchsorted(used, sets.items)])
+    costs = np.zeros(len(ranked), np.int64) if question.costs is None else question.costs[ranked]
+    weights = (
+        np.ones(len(sets), np.int64) if question.weights is None else question.weights[rows.targets[wanted]]
+    )
+    columns, own = transposed(sets, len(ranked)), np.sort(number[np.searchsorted(used, members)])
+    covers, hits = np.zeros(len(sets), np.int64), np.zeros((2, len(ranked)), np.int64)
+    lists = sets.offsets, sets.items, columns.offsets, columns.items
+    _swap(
+        *lists,
+        weights,
+        costs,
+        slack,
+        own,
+        np.isin(ranked[own], kept),
+        mask_of(own, len(ranked)),
+        covers,
+        *hits,
+    )
+    return np.sort(ranked[own])
+
+
+def _swapped_by_counts(
+    optimiser: Optimiser, members: np.ndarray, rank: np.ndarray, slack: int, wide: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The members and the wide ones, with each of those replaced by the most plausible source that can."""
+    question, wide = optimiser.question, wide.copy()
+    for index, member in enumerate(wide.tolist()):
+        others = members[members != member]
+        missed = question.targets & ~optimiser.reached(others)
+        able = question.candidates & (rank < rank[member])
+        able[others] = False
+        sources = np.flatnonzero(
+            able if question.costs is None else able & (question.costs <= question.costs[member])
+        )
+        ranked, need = sources[np.argsort(rank[sources], kind="stable")], question.weight(missed) - slack
+        if (
+            found := first_to_reach(question, missed, need, ranked, optimiser.timer, optimiser.workers)
+        ) is not None:
+            members, wide[index] = np.sort(np.append(others, found)), found
+    return members, wide
 
 
 def _leaders(question: Question, rank: np.ndarray, count: int) -> np.ndarray:
@@ -109,14 +159,6 @@ def _ranks(problem: Problem, previous: np.ndarray) -> np.ndarray:
     return rank
 
 
-def _lacking(optimiser: Optimiser, before: np.ndarray, after: np.ndarray, missed: np.ndarray) -> np.ndarray:
-    """For each member that was swapped out, the hardest of the ``missed`` targets that it had reached."""
-    gone = np.setdiff1d(before, after)
-    targets, origins = optimiser.question.relation.origins(gone, missed, optimiser.workers)
-    order = np.lexsort((targets, optimiser.rows.lateness[targets]))
-    return targets[order][np.unique(origins[order], return_index=True)[1]]
-
-
 @part
 def _count(
     offsets: np.ndarray, items: np.ndarray, row: int, weight: int, tally: np.ndarray, below: int
@@ -136,6 +178,7 @@ def _swap(
     costs: np.ndarray,
     slack: int,
     members: np.ndarray,
+    kept: np.ndarray,
     is_member: np.ndarray,
     covers: np.ndarray,
     hits: np.ndarray,
@@ -157,6 +200,8 @@ def _swap(
     while changed:
         changed = False
         for i in range(len(members)):
+            if kept[i]:
+                continue
             member, short, some_row = members[i], uncovered - slack, -1
             first, stop = column_offsets[member], column_offsets[member + 1]
             for at in range(first, stop):

@@ -91,9 +91,14 @@ class Question:
         return int(targets.sum() if self.weights is None else self.weights[targets].sum())
 
     @property
+    def slack(self) -> int:
+        """The weight of the targets that may go unreached, unless there is a budget."""
+        return self.weight(self.targets) - self.need
+
+    @property
     def everyone(self) -> bool:
         """Whether every target must be reached."""
-        return self.need == self.weight(self.targets) and self.budget is None
+        return not self.slack and self.budget is None
 
     @property
     def is_the_papers(self) -> bool:

@@ -73,10 +73,13 @@ def _alternatives(
         if np.isin(targets, known).any():
             found[index] = targets[:0]
             continue
-        rows = relation.whole_rows(targets[:_FEW], others)
+        listed = (
+            _FEW if short > len(targets) - _FEW or len(targets) <= _FEW else 0
+        )  # else they rule nobody out
+        rows = relation.whole_rows(targets[:listed], others)
         nodes, hits = np.unique(np.concatenate([rows.items, helpful]), return_counts=True)
         hits += fresh[nodes] - (fresh[nodes] > 0)
-        rest = targets[_FEW:]
+        rest = targets[listed:]
         if short <= len(rest):  # even a node that reaches none of the first targets might do
             nodes, hits = np.flatnonzero(others), np.bincount(nodes, hits, len(others))[others]
         nodes, hits = nodes[hits + len(rest) >= short], hits[hits + len(rest) >= short]

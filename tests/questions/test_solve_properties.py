@@ -7,6 +7,7 @@ from math import inf
 import pytest
 
 import tardis_graphdb as tg
+from tardis_graphdb.solvers import optimum, plausible, rows
 from tests import naive
 from tests.cases import random_cases
 
@@ -83,6 +84,46 @@ def test_greedy_and_interrupted_answers_are_valid_with_honest_bounds():
             assert result.optimal == (bound == score(result.members))
 
 
+def test_partial_covers_are_bounded_by_sizes_and_ties_settled_by_counts(monkeypatch):
+    """Both serve only large problems, and are forced here."""
+    monkeypatch.setattr(optimum, "_MANY", -1)
+    monkeypatch.setattr(plausible, "_WIDE", 1)
+    monkeypatch.setattr(rows, "_FIRST_LIMIT", 1)
+    rng, swappable = random.Random(5), 0
+    for case in random_cases(400):
+        question, covers, score = ask(case, rng)
+        if not {"cover", "budget"} & set(question) or (best := min(map(score, naive.subsets(covers)))) == inf:
+            continue
+        result, targets = tg.solve(case.graph, **case.options, **question), case.chosen("targets")
+        members = set(result.members)
+        assert result.optimal and score(members) == best, (case, question)
+        for member in members if case.deadline or targets != case.present else ():
+            swaps = [v for v in set(covers) - members | {member} if score(members - {member} | {v}) == best]
+            assert member == min(swaps, key=lambda v: (v not in targets, case.deadline.get(v, inf), v))
+            swappable += len(swaps) > 1
+    assert swappable > 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("parts", "fewest"), [(1, 1), (3, 3)])
+def test_a_partial_cover_of_well_mixed_people_takes_few_rows(parts, fewest):
+    rng, n = random.Random(6), 3000
+    contacts = [
+        (u := rng.randrange(n), rng.randrange(u % parts, n, parts), rng.randrange(99)) for _ in range(10 * n)
+    ]
+    graph, cases = tg.TemporalGraph.from_contacts(contacts), list(range(0, n, 2))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            rows.memory, "require", lambda size, work, _: entries.append(size * (work == "This cover"))
+        )
+        for options in ({}, {"targets": cases}):
+            entries = []
+            result = tg.solve(graph, cover="90%", **options)
+            assert (result.size, result.optimal) == (fewest, True)
+            assert max(entries) / rows._BYTES_AN_ENTRY < n * n / 30
+    assert tg.solve(graph, cover="90%", time_limit=1e-9).size == fewest
+
+
 def test_at_most_decides():
     for case in random_cases(150, most=10, plain=True):
         least = next(len(s) for s in naive.subsets(case.nodes) if naive.reached(case.sets, s) == case.present)
@@ -110,11 +151,11 @@ def test_as_many_previous_members_stay_as_can():
 def test_members_depend_on_neither_row_order_nor_threads_nor_id_type():
     rng = random.Random(4)
     for n in (12, 60, 3000):
-        rows = [(rng.randrange(n), rng.randrange(n), rng.randrange(12)) for _ in range(2 * n)]
-        expected = tg.solve(tg.TemporalGraph.from_contacts(rows), threads=1)
-        rng.shuffle(rows)
+        contacts = [(rng.randrange(n), rng.randrange(n), rng.randrange(12)) for _ in range(2 * n)]
+        expected = tg.solve(tg.TemporalGraph.from_contacts(contacts), threads=1)
+        rng.shuffle(contacts)
         other = tg.solve(
-            tg.TemporalGraph.from_contacts([(str(v), str(u), t) for u, v, t in rows * 2]), threads=3
+            tg.TemporalGraph.from_contacts([(str(v), str(u), t) for u, v, t in contacts * 2]), threads=3
         )
         assert expected.optimal and other.members == [str(member) for member in expected.members]
 

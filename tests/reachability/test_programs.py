@@ -16,7 +16,7 @@ pytestmark = [pytest.mark.filterwarnings("ignore::tardis_graphdb.TardisWarning")
 @pytest.fixture
 def force(monkeypatch):
     def switch(on):
-        monkeypatch.setattr(ticking, "LEAST_WORK", -1 if on else float("inf"))
+        monkeypatch.setattr(ticking, "LEAST_WORK", -float("inf") if on else float("inf"))
         monkeypatch.setattr(counts, "_FEW", 0 if on else float("inf"))
         monkeypatch.setattr(rows, "_FIRST_LIMIT", 1 if on else 64)
         monkeypatch.setattr(cover, "_MANY_ENTRIES", 0 if on else float("inf"))
