@@ -74,7 +74,7 @@ def options(*wanted: type[Group] | str) -> Decorator:
                 title=group.title,
                 help=described,
                 metavar="|".join(declared.choices) or declared.metavar or declared.kind.metavar,
-                is_flag=declared.kind.switch,
+                is_flag=declared.kind.switch or None,  # with False, click takes -1 for a flag
                 multiple=not declared.kind.switch,
                 **_repetition(declared),
             )(function)

@@ -83,6 +83,10 @@ class Course:
 
     def reversed(self) -> "Course":
         """Time running backward, where a deadline is an earliest time and the reverse."""
+        return self._mirrored
+
+    @cached_property
+    def _mirrored(self) -> "Course":
         earliest, deadline = (None if times is None else -times for times in (self.deadline, self.earliest))
         exposure = self.exposure and self.exposure.mirrored
         return Course(

@@ -10,13 +10,14 @@ from ..options.spelling import named
 from ..runtime import memory
 from ..runtime.progress import task
 from ..runtime.workers import Workers
-from .blocks import BITS, WORDS, count_bits, count_slots, new_bits, sweep_block
+from .blocks import BITS, count_bits, count_slots, new_bits, sweep_block
 from .components import components
 from .program import Program, programmable
 from .search import batches, reach_sets
 from .sets import Sets
 from .sweep import reached, sweepable
 from .ticking import program_of, ticks, worth_a_program
+from .vectors import WORDS
 
 _FEW = 8  # up to this many searches cost less than making a program
 _WIDE = 500  # nodes: a search that meets fewer is never dropped for a sweep
@@ -89,7 +90,7 @@ def _by_searches(
 class _Sweep(NamedTuple):
     """Nodes are ordered by component, the one with the most sources first, so a block needs only the first few.
 
-    ``sources``, ``counted`` and ``targets`` each list their nodes by component.
+    ``sources``, ``counted`` and ``targets`` are by component. The last two list the slots of their nodes.
     """
 
     course: Course
@@ -114,16 +115,19 @@ def _by_sweeps(
     )
     program, component = program_of(course), components(timeline)
     sizes = np.bincount(component[origins], minlength=n)
-    rank = np.empty(n, np.int64)
-    rank[np.argsort(-sizes, kind="stable")] = np.arange(n)
+    used = np.flatnonzero(sizes)
+    rank = np.full(n, len(used), np.min_scalar_type(len(used)))  # numpy sorts small types in linear time
+    rank[used[np.argsort(-sizes[used], kind="stable")]] = np.arange(len(used))
 
     def grouped(nodes: np.ndarray) -> Sets:
         own = rank[component[nodes]]
-        return Sets.sized(np.bincount(own, minlength=n), nodes[np.argsort(own, kind="stable")])
+        return Sets.sized(np.bincount(own, minlength=len(used) + 1), nodes[np.argsort(own, kind="stable")])
 
     sources = grouped(origins[np.argsort(program.first[origins], kind="stable")])
+    inner = grouped(np.flatnonzero(counted))
+    outer = inner if np.array_equal(counted, targets) else grouped(np.flatnonzero(targets))
     sweep = _Sweep(
-        course, program, sources, grouped(np.flatnonzero(counted)), grouped(np.flatnonzero(targets))
+        course, program, sources, *(Sets(own.offsets, program.last[own.items]) for own in (inner, outer))
     )
     blocks = range(0, int(sizes.max()), BITS)
     most = _OPERATIONS_A_TASK // ((len(program.operations) + n) * course.strains)
@@ -133,7 +137,7 @@ def _by_sweeps(
     with task(_WORK, len(pieces)) as advance:
         for nodes, own, counts in workers.map(_count_blocks, sweep, pieces):
             outward[nodes] = own
-            inward[sweep.counted.items[: len(counts)]] += counts
+            inward[inner.items[: len(counts)]] += counts
             advance(1)
     return outward, inward
 
@@ -146,15 +150,12 @@ def _count_blocks(sweep: _Sweep, blocks: range) -> tuple[np.ndarray, np.ndarray,
     for skipped in blocks:
         groups = int(np.searchsorted(sizes, -skipped))
         own = Sets.sized(np.minimum(-sizes[:groups] - skipped, BITS), sources.items[:0])
-        bit = np.arange(own.offsets[-1]) - own.offsets[own.owners]
-        nodes, outward = (
-            sources.items[sources.offsets[own.owners] + skipped + bit],
-            np.zeros(len(bit), np.int64),
-        )
+        owners = own.owners
+        bit, outward = np.arange(len(owners)) - own.offsets[owners], np.zeros(len(owners), np.int64)
+        nodes = sources.items[sources.offsets[owners] + skipped + bit]
         _with_every_strain(course, program, bits, nodes, bit)
-        count_bits(bits, program.last[counted.items[: counted.offsets[groups]]], inward)
-        slots = program.last[targets.items[: targets.offsets[groups]]]
-        count_slots(bits, slots, targets.offsets[: groups + 1], own.offsets, outward)
+        count_bits(bits, counted.items[: counted.offsets[groups]], inward)
+        count_slots(bits, targets.items, targets.offsets[: groups + 1], own.offsets, outward)
         found.append((nodes, outward))
     nodes, outward = map(np.concatenate, zip(*found, strict=True))
     return nodes, outward, inward

@@ -66,7 +66,7 @@ class Minimum:
         )
         if (missing := self.settled & ~rows.known).any():
             more = Rows(question.relation, question.candidates)
-            more.grow(missing, eagerly=True)
+            more.sample(missing)
             sets, targets = Sets.joined([sets, more.sets]), np.concatenate([targets, more.targets])
         return np.sort(targets[disjoint_rows(sets)])
 

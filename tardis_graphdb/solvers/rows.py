@@ -78,6 +78,13 @@ class Rows:
                     self._limits[strain] = min(self._limits[strain] * (2 if added else 4), FOREVER)
         self._effort = min(2 * self._effort, _MOST_EFFORT)
 
+    def sample(self, missing: np.ndarray) -> None:
+        """Add such rows of the ``missing`` targets as are quick to find."""
+        if missing.sum() * _FIRST_LIMIT > self._effort:
+            self.grow(missing, eagerly=True)
+        else:
+            self._add([(np.flatnonzero(missing), _FIRST_LIMIT, FOREVER)])
+
     def _sweep(self, waiting: dict[int, np.ndarray], most: float) -> None:
         """Share blocks among the strains, and keep each one's shortest rows."""
         (relation, candidates), share = self._shared, max(1, BITS // len(waiting))
