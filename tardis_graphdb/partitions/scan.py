@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 from ..errors import InputError, some
 from ..options.analysis import Analysis
@@ -12,11 +13,12 @@ from ..options.commands import CONTACTS
 from ..options.files import FileOptions
 from ..options.keywords import takes
 
+Paths: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 _READING = (*FileOptions.options(), "directed", *CONTACTS)
 
 
 @takes(_READING)
-def scan(files: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], *, options: Analysis) -> "Scan":
+def scan(files: Paths, *, options: Analysis) -> "Scan":
     """Name contacts in Parquet files without reading them. Any question takes the result in place of a graph.
 
     With ``scheduler``, ``solve``, ``reach`` and ``reach_sizes`` then leave the contacts on the Dask workers, in
