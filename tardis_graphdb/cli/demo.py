@@ -13,6 +13,7 @@ from .terminal import print_json, print_table, say
 SEED = 0
 MODEL: dict[str, Any] = {"node_label": "DemoPerson", "relationship": "DEMO_CONTACT"}
 LABEL = "DemoSource"
+GUESSES = ["negatives-needed=1,2", "latency=1d,2d,3d,4d"]
 
 
 @command("demo", "tardis demo")
@@ -30,8 +31,8 @@ def demo(output: str, as_json: bool) -> None:
     from ..questions.infer import infer
     from ..questions.solve import solve
     from ..questions.vary import vary
-    from ..report import write_report
-    from ..report.page import destination
+    from ..report.page import destination, save
+    from ..report.subject import Subject
 
     page, outbreak = destination(output), simulate(SEED)
     question: dict[str, Any] = {"tests": ":Test", **WINDOWS}
@@ -42,7 +43,8 @@ def demo(output: str, as_json: bool) -> None:
         database.write(result, LABEL)
         rows = database.query("demo_cases")
     estimate = infer(graph, **question)
-    write_report(result, page, vary=vary(graph, "infectious=2d,4d,6d,10d,20d", **question), infer=estimate)
+    variants = vary(graph, GUESSES, **question)
+    save(Subject(solution=result, vary=variants, infer=estimate, asked={"over": GUESSES}), page)
     truth = Truth.of(outbreak, result, estimate)
     if as_json:
         print_json(

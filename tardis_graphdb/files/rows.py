@@ -1,7 +1,7 @@
 """One table of contacts, read batch by batch."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -24,7 +24,7 @@ from .columns.properties import Property, kept_columns
 from .formats.frames import is_frame
 from .formats.opening import open_table
 from .roles import find_roles, mind_unused
-from .table import Batch, Request, Table
+from .table import Batch, Request, Table, held
 from .times.joined import hour_ranges, time_cells
 from .times.ticks import ContactTimes
 
@@ -127,8 +127,8 @@ class _Rows:
             for people in cells[: 1 if self.analysis.visits else 2]:
                 self.bystanders.append(self.people.codes(people.filter(~good).drop_nulls()))
             batch, cells = batch.only(good), [column.filter(good) for column in cells]
-        self.sources.append(self.people.codes(cells[0]))
-        self.targets.append(self.others.codes(cells[1]))
+        self.sources.append(held(self.people.codes(cells[0])))
+        self.targets.append(held(self.others.codes(cells[1])))
         if self.times and len(batch):
             start, end = self._start_and_end(cells[2], batch)
             self.times.add(start, end, batch.lines)
@@ -176,7 +176,7 @@ class _Rows:
         if end is not None and self.ranged and not self.roles.end:
             end[end < start] += DAY
         chunks = [*self.bystanders, *self.sources, *(() if visits else self.targets)]
-        keep: Any = slice(None)
+        keep: slice | np.ndarray = slice(None)
         if end is not None and (backward := end < start).any():
             self._set_aside(np.concatenate(self.lines)[backward])
             keep = ~backward
@@ -195,11 +195,13 @@ class _Rows:
         chunks.clear()
         places = self.others.sort(self.targets) if visits else None
         memory.require(_BYTES_AN_ID * len(names), f"Holding {len(names):,} ids", _WAY_OUT)
+        with ThreadPoolExecutor(2) as pool:
+            source, target = pool.map(Ids.positions, (self.people, self.others), (self.sources, self.targets))
         return TemporalGraph(
             ids=listed(names, integers=keep_types and self.integers[0] and (self.integers[1] or visits)),
             places=None if places is None else listed(places, integers=keep_types and self.integers[1]),
-            source=self.people.positions(self.sources),
-            target=self.others.positions(self.targets),
+            source=source,
+            target=target,
             start=start,
             end=end,
             axis=axis,

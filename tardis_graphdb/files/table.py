@@ -1,5 +1,6 @@
 """What every format is turned into: columns with or without names, and rows in batches."""
 
+import mmap
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from ..options.values import MISSING, PADDING, tidy
 
 BATCH_CELLS = 2_000_000
 FIRST_ROWS = 20
+_OWN_PAGES = 100_000
 
 
 @dataclass(frozen=True)
@@ -186,6 +188,15 @@ def without(text: pl.Series, blanks: Collection[str]) -> pl.Series:
 
 def nulled(cells: pl.Series, where: pl.Series) -> pl.Series:
     return cells.clone().scatter(where.arg_true(), None) if where.any() else cells
+
+
+def held(chunk: np.ndarray) -> np.ndarray:
+    """A chunk in pages of its own. On the heap, its memory would stay with the process after :func:`drained`."""
+    if chunk.nbytes < _OWN_PAGES:
+        return chunk
+    copy = np.frombuffer(mmap.mmap(-1, chunk.nbytes, access=mmap.ACCESS_COPY), chunk.dtype)
+    copy[:] = chunk
+    return copy
 
 
 def drained(

@@ -64,7 +64,7 @@ def _timing(subject: Subject) -> list[str]:
     elif analysis.nonstrict:
         timing = f"{can} from the very moment of being exposed"
     else:
-        timing = f"{can} at any contact later than their exposure"
+        timing = f"{can} at any contact later than {node.their} exposure"
     if analysis.infectious is None:
         said = [f"{timing}, and never recovers."]
     else:
@@ -142,12 +142,12 @@ def _nodes(subject: Subject) -> list[str]:
         said.append("Cases that are dated outside the chosen period do not count.")
     if analysis.deadline is not None:
         said.append(
-            f"{capital(subject.target.a)} counts only if reached by their own deadline"
+            f"{capital(subject.target.a)} counts only if reached by {subject.node.their} own deadline"
             f"{_quoted(subject, analysis.deadline)}."
         )
     if analysis.earliest is not None:
         said.append(
-            f"{capital(node.nobody)} starts a chain before their own earliest "
+            f"{capital(node.nobody)} starts a chain before {node.their} own earliest "
             f"time{_quoted(subject, analysis.earliest)}."
         )
     if analysis.candidates is not None:

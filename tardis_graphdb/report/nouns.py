@@ -34,6 +34,10 @@ class Noun(NamedTuple):
         return f"{'an' if re.match('[aeio]|u(?!se|ni)', self.one.lower()) else 'a'} {self.one}"
 
     @property
+    def their(self) -> str:
+        return "their" if self.human else "its"
+
+    @property
     def nobody(self) -> str:
         return "nobody" if self.human else f"no {self.one}"
 

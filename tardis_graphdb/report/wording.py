@@ -92,7 +92,7 @@ def _found(subject: Subject) -> str:
     if subject.analysis.sentinels:
         one = "one of " * (solution.size > _MOST_NAMED)
         return f"From {whom}, an infection could pass along the recorded contacts to {one}{who}."
-    timely = ", each by their deadline" * (subject.analysis.deadline is not None)
+    timely = f", each by {subject.node.their} deadline" * (subject.analysis.deadline is not None)
     timely += ", in keeping with the tests" * (subject.problem.graph.tests is not None)
     return (
         f"Starting from {who}, an infection could have passed along the recorded contacts to {whom}{timely}."

@@ -123,6 +123,11 @@ def test_dates_in_the_order_of_numbers_are_named(load, name, cells):
     assert "kept as numbers" in load(f"source,target,{name}\na,b,{cells[0]}\nb,c,{cells[1]}\n").warnings[0]
 
 
+def test_admissions_as_serial_numbers_are_named(load):
+    graph = load("patient,ward,admitted,discharged\na,W,45352.375,45357.5\n", visits=True)
+    assert "--time-format excel" in graph.warnings[0]
+
+
 def test_seconds_whose_first_rows_could_be_dates_stay_quiet():
     frame = pl.DataFrame({"source": "a", "target": "b", "time": [31220] * 1000 + [*range(31240, 148120, 20)]})
     assert not tg.read(frame).warnings

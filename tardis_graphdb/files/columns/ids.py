@@ -2,13 +2,13 @@
 
 import string
 from collections.abc import Sequence
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import polars as pl
 
 from ...errors import InputError
-from ...options.values import GAP, HYPHEN, JOINER, MISSING, UNSEEN
+from ...options.values import GAP, HYPHEN, JOINER, MISSING, UNSEEN, NodeId
 from ..numerals import as_integers
 from ..table import Batch, Table, drained, nulled, trimmed, without
 from .dictionary import Dictionary
@@ -106,8 +106,8 @@ class Ids:
         """The ids that some chunk uses, in text order. :meth:`positions` then counts in that list."""
         limit = max((int(chunk.max(initial=-1)) for chunk in chunks), default=-1) + 1
         used = np.zeros(limit + self._others.size, bool)  # negative codes count from its end
-        for chunk in chunks:
-            used[chunk] = True
+        with ThreadPoolExecutor(2) as pool:  # it waits on memory, and NumPy lets go of the interpreter
+            list(pool.map(lambda chunk: used.__setitem__(chunk, True), chunks))
         serials, others = np.flatnonzero(used[:limit]), np.flatnonzero(used[limit:]) + limit
         if not self._digits:
             serials = serials[_text_order(serials)]
@@ -131,10 +131,10 @@ def _text_order(numbers: np.ndarray) -> np.ndarray:
     return np.argsort(numbers * 10 ** (8 - digits) * 10 + digits, kind="stable")
 
 
-def listed(names: pl.Series, *, integers: bool) -> list[Any]:
+def listed(names: pl.Series, *, integers: bool) -> list[NodeId]:
     """Python ids, made a piece at a time so that Ctrl-C is heard. They are ``integers`` only if all can be."""
     integers = integers and names.str.contains("^(0|-?[1-9][0-9]*)$").all()
-    ids: list[Any] = []
+    ids: list[NodeId] = []
     for start in range(0, len(names), 1_000_000):
         piece = names.slice(start, 1_000_000).to_list()
         ids += map(int, piece) if integers else piece

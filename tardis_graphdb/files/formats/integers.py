@@ -29,8 +29,7 @@ def integer_frame(
     values = np.empty((len(taken), lines), np.int64)
     if not _scan(np.frombuffer(data, np.uint8), ord(delimiter), slots, values):
         return None
-    # A copy, so that a column that is kept does not keep the others.
-    return pl.DataFrame({str(i): column.copy() for i, column in zip(taken, values, strict=True)})
+    return pl.DataFrame({str(i): column for i, column in zip(taken, values, strict=True)})
 
 
 @kernel

@@ -14,7 +14,7 @@ from ...options.files import DATE_ORDERS
 from ...options.spelling import named
 from ...options.values import MISSING
 from ..numerals import MARKS, as_integers, read_numbers
-from ..table import clipped, drained, nulled, trimmed
+from ..table import clipped, drained, held, nulled, trimmed
 from .dates import FIRST, LAST, Parsed, read_dates, read_pattern
 
 _UNIX_UNITS = {"unix": 1_000_000, "unix-ms": 1_000}
@@ -152,7 +152,8 @@ class TimeReader:
         self._alive = [name for name in self._alive if name not in self._misfits]
         if not self._alive:
             raise self._conflict()
-        arrays = {id(values): values.to_numpy() for values in map(parsed.readings.__getitem__, self._alive)}
+        distinct = {id(values): values for values in map(parsed.readings.__getitem__, self._alive)}
+        arrays = {key: held(values.to_numpy()) for key, values in distinct.items()}
         kept = {name: arrays[id(parsed.readings[name])] for name in self._alive}
         for name, values in kept.items():
             store.chunks.setdefault(name, []).append(values)
@@ -175,8 +176,9 @@ class TimeReader:
         calendar = bool(self._alive) and not self.numeric
         results = []
         for column in self._columns:
-            values = drained(column.chunks.pop(name, []), np.int64)
-            column.chunks.clear()
+            chunks = column.chunks.pop(name, [])
+            column.chunks.clear()  # other readings may share the chunks
+            values = drained(chunks, np.int64)
             times = Times(
                 values, calendar, _joined(column.timed, column.sizes), _joined(column.zoned, column.sizes)
             )

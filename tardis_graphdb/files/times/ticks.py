@@ -18,6 +18,7 @@ from .dates import day_readings
 
 _DURATIONS = ("latency", "infectious", "linger", "resolution", "last", "window", "step")
 _DATED_NAME = re.compile(r"(?i)(?<!up)(?<!candi)date|datum|fecha|ymd|dmy|yyyy")
+_ARRIVAL = re.compile(r"(?i)admi|arriv|check.?in|entry|start|begin")
 
 
 class ContactTimes:
@@ -153,7 +154,9 @@ class ContactTimes:
     def _mind_numbered_dates(self, numbers: np.ndarray) -> None:
         dated, least, most = _DATED_NAME.search(self.title), numbers.min(), numbers.max()
         kept = f"{self.where} has numbers such as {numbers[0]}, which are kept as numbers."
-        if dated and 30_000 < least <= most < 60_000:
+        if 30_000 < least <= most < 60_000 and (
+            dated or (_ARRIVAL.search(self.title) and most - least < 4000)
+        ):
             warn(f"{kept} If they are a spreadsheet's dates, say {named('time_format', 'excel')}.")
         elif dated and numbers.dtype.kind == "f" and 1 < least <= most < 32:
             warn(f"{kept} If they are days and months, they are in the wrong order: add the year.")
