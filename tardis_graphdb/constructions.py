@@ -20,6 +20,7 @@ from typing import Any
 
 from .errors import InputError, some
 from .graph.temporal import TemporalGraph
+from .options.values import NodeId
 from .questions.maxmin import static_graph
 from .runtime import memory
 
@@ -33,7 +34,7 @@ __all__ = [
 ]
 
 Formula = Iterable[Iterable[int]]
-_Contact = tuple[Any, Any, int]
+_Contact = tuple[NodeId, NodeId, int]
 _GADGETS = ("U1G", "U2G", "C2G", "U3G")
 
 
@@ -43,7 +44,7 @@ class Construction:
 
     contacts: list[_Contact] = field(repr=False)
     k: int | None = None
-    _nodes: Sequence[Any] = field(default=(), repr=False)
+    _nodes: Sequence[NodeId] = field(default=(), repr=False)
 
     @cached_property
     def graph(self) -> TemporalGraph:
@@ -186,7 +187,7 @@ def gadget(kind: str, *, time: int | None = None, alpha: int = 14, beta: int = 4
     return Construction(builder.contacts, builder.k)
 
 
-def _check(name: str, value: Any, least: int, step: int = 1) -> None:
+def _check(name: str, value: object, least: int, step: int = 1) -> None:
     if not isinstance(value, Integral) or int(value) < least or (int(value) - least) % step:
         raise InputError(
             f"{name} is {value!r}. Give one of {least}, {least + step}, {least + 2 * step} and so on."

@@ -9,7 +9,6 @@ import sys
 import threading
 import time
 from importlib import import_module
-from typing import Any
 
 import click
 
@@ -51,7 +50,7 @@ class _Tardis(click.Group):
         found: click.Command = getattr(import_module(f"{__package__}.{module}"), attribute)
         return found
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
             with terminal.attached():
                 return super().invoke(ctx)

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..errors import TardisWarning
 from ..options.spelling import spelt_as
@@ -26,7 +26,7 @@ def say(text: str = "", *, error: bool = False) -> None:
     print("\n".join(map(inert, text.split("\n"))), file=sys.stderr if error else sys.stdout, flush=True)
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
     print(json_text(value))
 
 
@@ -39,7 +39,7 @@ def save(result: Result, output: str | None) -> None:
         progress.note(f"Saved the table to {output}.")
 
 
-def print_table(columns: Mapping[str, Sequence[Any]], most: int | None = ROWS) -> None:
+def print_table(columns: Mapping[str, Sequence[object]], most: int | None = ROWS) -> None:
     """Print a table given by column, or its first ``most`` rows."""
     from rich import box
     from rich.console import Console
@@ -112,7 +112,7 @@ def attached() -> Iterator[None]:
     """While a command runs, print the library's notes, warnings and, on a terminal, progress."""
     handler, said = _Notes(), set()
 
-    def show(message: Any, *_: Any, **__: Any) -> None:
+    def show(message: object, *_: object, **__: object) -> None:
         if str(message) not in said:
             said.add(str(message))
             say(f"Warning: {message}", error=True)

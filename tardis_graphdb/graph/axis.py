@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..options.spelling import named
-from ..options.values import as_time
+from ..options.values import Time, as_time
 from .zones import DAY, EPOCH, MICROSECOND, to_instants, to_wall, zone
 
 TimeKind = Literal["integer", "decimal", "date", "datetime"]
@@ -47,7 +47,7 @@ class TimeAxis:
     def numeric(self) -> bool:
         return self.kind in ("integer", "decimal")
 
-    def values(self, ticks: np.ndarray) -> list[Any]:
+    def values(self, ticks: np.ndarray) -> list[Time]:
         """Ticks as times of the data's own type."""
         if self.kind == "integer":
             return ticks.tolist()
@@ -60,10 +60,10 @@ class TimeAxis:
         tz = zone(self.timezone)
         return [utc.replace(tzinfo=UTC).astimezone(tz) for utc in ticks.astype("datetime64[us]").tolist()]
 
-    def value(self, tick: int) -> Any:
+    def value(self, tick: int) -> Time:
         return self.values(np.array([tick], np.int64))[0]
 
-    def bound(self, value: Any, name: str, *, upper: bool) -> int:
+    def bound(self, value: object, name: str, *, upper: bool) -> int:
         """The last tick up to a time if ``upper``, else the first from it. A date spans its whole day."""
         time = as_time(value, numeric=self.numeric)
         if self.per_second and isinstance(time, date):
@@ -137,11 +137,11 @@ def encode_numbers(values: np.ndarray) -> tuple[np.ndarray, TimeAxis]:
     )
 
 
-def encode_times(values: Sequence[Any], timezone: str = "UTC") -> tuple[np.ndarray, TimeAxis]:
+def encode_times(values: Sequence[object], timezone: str = "UTC") -> tuple[np.ndarray, TimeAxis]:
     """Python numbers, dates, date-times or ISO texts as ticks. A mixture of kinds is refused."""
     zone(timezone)
     times: list[Any] = [value if type(value) is int else as_time(value) for value in values]
-    examples: dict[str, Any] = {}
+    examples: dict[str, Time] = {}
     for time in {type(time): time for time in times}.values():
         if time is None:
             raise InputError(

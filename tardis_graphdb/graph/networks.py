@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import InputError, counted, some, suggestion
-from ..options.values import is_blank
+from ..options.values import NodeId, is_blank
 from .arrays import Column, G, GraphArrays
 from .axis import FOREVER
 from .tuples import from_tuples
@@ -41,8 +41,8 @@ def from_networkx(cls: type[G], network: "nx.Graph", time: str, end: str | None,
     edges = list(network.edges(data=True))
     _check_attributes(edges, time, None if mark.get("end") == end else end)
     places = {node for node, values in network.nodes(data=True) if visits and values.get("bipartite") == 1}
-    rows: list[tuple[Any, ...]] = []
-    attributes: list[Mapping[str, Any]] = []
+    rows: list[tuple[object, ...]] = []
+    attributes: list[Mapping[str, object]] = []
     for u, v, values in edges:
         ends = _visit(u, v, places) if visits else (u, v)
         spans = _spans(values, time, end, (u, v))
@@ -112,7 +112,9 @@ def to_networkx(graph: GraphArrays, time: str, end: str) -> "nx.Graph":
     return network
 
 
-def _check_attributes(edges: list[Any], time: str, end: str | None) -> None:
+def _check_attributes(
+    edges: list[tuple[NodeId, NodeId, Mapping[str, object]]], time: str, end: str | None
+) -> None:
     known = {str(name) for _, _, values in edges for name in values}
     if timeless := [(u, v) for u, v, values in edges if is_blank(values.get(time))]:
         raise InputError(
@@ -123,21 +125,24 @@ def _check_attributes(edges: list[Any], time: str, end: str | None) -> None:
         raise InputError(f"No edge has the attribute {end!r}.{suggestion(end, known)} Check end=.")
 
 
-def _visit(u: Any, v: Any, places: set[Any]) -> tuple[Any, Any]:
+def _visit(u: NodeId, v: NodeId, places: set[NodeId]) -> tuple[NodeId, NodeId]:
     if (u in places) == (v in places):
         raise InputError(f"The edge {(u, v)!r} is no visit. Give its place, and only that, bipartite=1.")
     node, place = (v, u) if u in places else (u, v)
     return node, place[1] if isinstance(place, tuple) and len(place) == 2 and place[0] == _PLACE else place
 
 
-def _listed(value: Any) -> list[Any]:
-    many = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-    return list(value) if many else [value]
+def _listed(value: object) -> list[object]:
+    return (
+        list(value)
+        if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+        else [value]
+    )
 
 
 def _spans(
-    values: Mapping[str, Any], time: str, end: str | None, edge: tuple[Any, Any]
-) -> list[tuple[Any, ...]]:
+    values: Mapping[str, object], time: str, end: str | None, edge: tuple[NodeId, NodeId]
+) -> list[tuple[object, ...]]:
     """An edge's ``(time,)`` or ``(start, end)`` tuples."""
     starts = _listed(values[time])
     if end is None:
@@ -151,9 +156,9 @@ def _spans(
     return list(zip(starts, ends, strict=True))
 
 
-def _records(columns: Mapping[str, Column], count: int) -> list[dict[str, Any]]:
+def _records(columns: Mapping[str, Column], count: int) -> list[dict[str, object]]:
     """Columns by row, without the values that are None."""
-    records: list[dict[str, Any]] = [{} for _ in range(count)]
+    records: list[dict[str, object]] = [{} for _ in range(count)]
     for name, cells in columns.items():
         for record, value in zip(
             records, cells.tolist() if isinstance(cells, np.ndarray) else cells, strict=True

@@ -85,8 +85,8 @@ def period(
             exposure.low,
             exposure.high[exposure.low == -FOREVER] - hops * wait,
         ]
-    known = np.concatenate(dates)
-    known = known[np.abs(known) < MAX_TICK].tolist() or [0]
+    steps = np.concatenate(dates)
+    known = steps[np.abs(steps) < MAX_TICK].tolist() or [0]
     return min(known) if given[0] is None else given[0], max(known) if given[1] is None else given[1]
 
 

@@ -52,7 +52,7 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.start)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"cache": {}}  # another machine rebuilds indexes faster than it receives them
 
 

@@ -71,7 +71,7 @@ def from_tuples(
     return replace(graph, warnings=(*said, *more))
 
 
-def _tuples(contacts: Any) -> Iterable[Sequence[Any]]:
+def _tuples(contacts: Any) -> Iterable[Sequence[object]]:
     if not hasattr(contacts, "columns"):
         return contacts
     names = list(contacts.columns)
@@ -85,8 +85,8 @@ def _tuples(contacts: Any) -> Iterable[Sequence[Any]]:
 
 
 def _timed_rows(
-    rows: list[Sequence[Any]], timezone: str, skip_bad_rows: bool
-) -> tuple[list[Sequence[Any]], np.ndarray, np.ndarray | None, TimeAxis]:
+    rows: list[Sequence[object]], timezone: str, skip_bad_rows: bool
+) -> tuple[list[Sequence[object]], np.ndarray, np.ndarray | None, TimeAxis]:
     """The good rows, with their starts and ends as ticks."""
     for number, row in enumerate(rows, 1):
         if isinstance(row, str | Mapping) or not hasattr(row, "__len__") or len(row) not in (3, 4):

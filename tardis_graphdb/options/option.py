@@ -42,13 +42,13 @@ def _of(*types: type) -> Callable[[object], object]:
     return convert
 
 
-def _count(value: Any) -> int:
+def _count(value: str | float) -> int:
     if int(value) != float(value):
         raise ValueError
     return int(value)
 
 
-def _seconds(value: Any) -> float:
+def _seconds(value: str | float) -> float:
     if not float(value) > 0:
         raise ValueError
     return float(value)
@@ -60,7 +60,7 @@ def _scalar(value: object) -> object:
     return _of(str, numbers.Number, date, timedelta)(value)
 
 
-def _texts(value: Any) -> tuple[object, ...]:
+def _texts(value: Iterable[object]) -> tuple[object, ...]:
     return (value,) if isinstance(value, str) else tuple(map(_of(str), value))
 
 
@@ -68,11 +68,11 @@ def _ids(value: object) -> tuple[object, ...]:
     return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
 
 
-def _per_node(value: Any) -> object:
+def _per_node(value: str | Mapping[object, object]) -> object:
     return value if isinstance(value, str) else dict(value.items())
 
 
-def _span(value: Any) -> str:
+def _span(value: Iterable[object]) -> str:
     """A range as text, whether it came so or as a pair."""
     ends = value.split("..") if isinstance(value, str) else value
     first, last = ("" if end is None else str(storable(_scalar(end))).strip() for end in ends)

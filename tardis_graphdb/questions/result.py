@@ -106,7 +106,7 @@ def _series(name: str, cells: list[Any]) -> "pl.Series":
     return pl.Series(name, [None if cell is None else str(cell) for cell in cells], pl.String)
 
 
-def records(columns: Columns) -> list[dict[str, Any]]:
+def records(columns: Columns) -> list[dict[str, object]]:
     """A table by row."""
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

@@ -34,8 +34,9 @@ def _run_masked(operations: np.ndarray, loops: np.ndarray, begin: int, bits: np.
         while changed:
             changed, begin = False, loops[loop, 1]
             for i in range(loops[loop, 0], begin):
-                changed |= unite_within(
-                    bits, operations[i, 0], operations[i, 1], operations[i, 2], operations[i, 3]
+                changed |= (
+                    unite_within(bits, operations[i, 0], operations[i, 1], operations[i, 2], operations[i, 3])
+                    != 0
                 )
 
 
@@ -79,8 +80,8 @@ def count_slots(
 def list_slots(bits: np.ndarray, slots: np.ndarray, cursors: np.ndarray, items: np.ndarray) -> None:
     """Write the index of each slot to ``items``, at the cursor of each bit that it has, unless that is -1."""
     wanted = np.zeros(WORDS, np.uint64)
-    for bit in np.flatnonzero(cursors >= 0):
-        wanted[bit >> 6] |= np.uint64(1) << np.uint64(bit & 63)
+    for bit in range(len(cursors)):
+        wanted[bit >> 6] |= np.uint64(cursors[bit] >= 0) << np.uint64(bit & 63)
     for i in range(len(slots)):
         for word in range(WORDS):
             left = bits[slots[i], word] & wanted[word]

@@ -9,7 +9,7 @@ from numba.core import event
 from .progress import note
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., object]) -> Any:
     """Compile a function of arrays and numbers. It releases the interpreter, so threads run it side by side."""
     try:
         return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
@@ -17,7 +17,7 @@ def kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(nogil=True, error_model="numpy")(function)
 
 
-def part(function: Callable[..., Any]) -> Any:
+def part(function: Callable[..., object]) -> Any:
     """A piece of a kernel that allocates nothing. Keep it in its kernel's file: the cache watches only that."""
     # Without reference counts on its arrays, and without wrappers that only Python would call.
     lean: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}

@@ -8,6 +8,8 @@ from contextvars import copy_context
 from operator import methodcaller
 from typing import Any, TypeVar
 
+S = TypeVar("S")
+P = TypeVar("P")
 T = TypeVar("T")
 
 
@@ -22,7 +24,7 @@ class Workers:
         self.threads = threads
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="tardis")
 
-    def map(self, function: Callable[[Any, Any], T], shared: Any, items: Iterable[Any]) -> Iterator[T]:
+    def map(self, function: Callable[[S, P], T], shared: S, items: Iterable[P]) -> Iterator[T]:
         """``function(shared, item)`` for each item, in order. ``shared`` is sent to each machine once."""
         if self.threads == 1:
             return (function(shared, item) for item in items)

@@ -2,7 +2,6 @@
 
 import math
 import time
-from typing import Any
 
 
 class Timer:
@@ -26,5 +25,5 @@ class Timer:
     def __exit__(self, *_: object) -> None:
         self.stop = -math.inf
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["Timer"], tuple[float]]:
         return Timer, (self.left,)

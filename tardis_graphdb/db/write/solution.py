@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
@@ -49,7 +50,7 @@ def solution_marks(result: Solution, marks: Marks, *, reach_labels: bool) -> Mar
     facts["longest_chain"] = _longest_chain(spread, len(marks.ids))
     if problem.analysis.last is not None and problem.analysis.until is None:
         until = problem.graph.axis.value(problem.window[1])
-        facts["until"] = until if problem.graph.axis.numeric else until.isoformat()
+        facts["until"] = until.isoformat() if isinstance(until, date) else until
     return replace(
         marks,
         labels=labels,

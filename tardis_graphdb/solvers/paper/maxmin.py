@@ -4,7 +4,7 @@ Only timetables with one time an edge are considered, because a second time neve
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Schedule(NamedTuple):
 
 
 def best_timetable(
-    names: Sequence[Any], edges: np.ndarray, lifetime: int, variant: str, timer: Timer
+    names: Sequence[object], edges: np.ndarray, lifetime: int, variant: str, timer: Timer
 ) -> Schedule:
     """``edges`` are distinct pairs of positions in ``names``, the smaller first. Names are for messages."""
     n, slots = len(names), np.ones(len(edges), np.int64)
@@ -107,7 +107,7 @@ def _parts(
 
 
 def _first_plan(
-    meetings: Meetings, names: list[Any], centres: np.ndarray, dominating: np.ndarray, timer: Timer
+    meetings: Meetings, names: list[object], centres: np.ndarray, dominating: np.ndarray, timer: Timer
 ) -> Plan:
     """Centres three apart meet their neighbours first. A dominating set reaches everyone under any timetable."""
     if not meetings.happy:

@@ -1,7 +1,6 @@
 """Settle the components that the paper's algorithms can, and narrow the search in the others."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -88,7 +87,9 @@ def choose_methods(
     return {name: wanted for name, wanted in found.items() if wanted.any()}
 
 
-def _settle(name: str, part: Timeline, component: np.ndarray, stop: float) -> tuple[Any, Any]:
+def _settle(
+    name: str, part: Timeline, component: np.ndarray, stop: float
+) -> tuple[np.ndarray | list[int], list[int] | slice]:
     """The members, and the nodes that they settle, of some components that all suit one method."""
     if name == "treewidth":
         return solve_by_decomposition(part, stop)

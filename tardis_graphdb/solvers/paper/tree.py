@@ -8,7 +8,7 @@ makes the node a source. Each contact is read at most twice, and direction makes
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ...graph.timeline import Timeline, changes
 from ...runtime.compiled import kernel
 from .structure import pair_keys, pairs_of
 
+_Numbers: TypeAlias = list[int] | np.ndarray
 _COMPILE_FROM = 300_000  # contacts; below this, plain Python is done before compiled code is loaded
 
 
@@ -46,23 +47,23 @@ def solve_forest(timeline: Timeline, root: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _compiled() -> Callable[..., Any]:
+def _compiled() -> Callable[..., _Numbers]:
     return kernel(_peel)
 
 
 def _peel(
     directed: bool,
     wait: int,
-    root: Any,
-    degree: Any,
-    edge: Any,
-    ends: Any,
-    first_row: Any,
-    sender: Any,
-    time: Any,
-    arrival: Any,
-    need: Any,
-) -> Any:
+    root: _Numbers,
+    degree: _Numbers,
+    edge: _Numbers,
+    ends: _Numbers,
+    first_row: _Numbers,
+    sender: _Numbers,
+    time: _Numbers,
+    arrival: _Numbers,
+    need: _Numbers,
+) -> _Numbers:
     """Remove leaves one by one, and return the arrivals, with ``-FOREVER`` for a source.
 
     ``edge`` holds the exclusive or of a node's remaining edges, and ``ends`` that of an edge's two nodes,
