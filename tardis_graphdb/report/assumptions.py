@@ -64,7 +64,7 @@ def _timing(subject: Subject) -> list[str]:
     elif analysis.nonstrict:
         timing = f"{can} from the very moment of being exposed"
     else:
-        timing = f"{can} at any contact later than {node.their} exposure"
+        timing = f"{can} at any contact later than {subject.node.their} exposure"
     if analysis.infectious is None:
         said = [f"{timing}, and never recovers."]
     else:
