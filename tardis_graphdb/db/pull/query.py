@@ -58,7 +58,7 @@ class QueryReader:
         start, end = self._time_columns(columns)
         behind = {f"_{name}_node": self.statement.behind(name, start or "time") for name in _ENDS}
         statement = self.statement.also_returning(behind)
-        self.preferred = [one.property for own in behind.values() for one in own if one.property]
+        self.preferred = [name for own in behind.values() for one in own for name in one.properties]
         rows_of = f"{statement.prefix} CALL () {{\n{statement.text}\n}} "
         found = self._shape(rows_of, [*columns, *(name for name, own in behind.items() if own)], start)
         spare = likely_end(found, found[start]) if start in found and end is None else None
@@ -220,7 +220,7 @@ class QueryReader:
         ids, numbers = _numbered(values)
         if len(columns) < len(sides):
             properties = self.statement.labelled_properties(set(_ENDS[: len(sides)]))
-            returned.mind_shared_ids(self.tx, properties, ids)
+            returned.mind_shared_ids(self.tx, properties, self.statement.types(), ids)
             return ids, self._found(ids), numbers
         at, own = np.concatenate(numbers), np.concatenate(columns)
         if shared := returned.shared_ids(at, own):

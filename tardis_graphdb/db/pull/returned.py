@@ -11,7 +11,7 @@ from ...errors import InputError, counted, some, warn
 from ...options.analysis import Analysis
 from ...options.database import join_names
 from ...options.spelling import named
-from ..model import ELEMENT_ID, Model, one_each
+from ..model import ELEMENT_ID, Model, any_of, one_each
 from ..names import quoted
 from ..pages import Tx, node_columns, run
 from ..saved import Catalogue
@@ -40,7 +40,8 @@ def lead_to_places(analysis: Analysis, labels: Labels, sources: np.ndarray, targ
     }
     if not second:
         return False
-    which = f"{'Some' if mixed else 'The'} targets of {named('query')} are {some(sorted(second))} nodes, and its sources are not"
+    which = f"{'Some' if mixed else 'The'} targets of {named('query')} are {some(sorted(second))} nodes"
+    which += ", and its sources are not"
     as_people = f"name every label with {named('node_label')}"
     placed = not mixed and all(like(PLACES, name) or like(EVENTS, name) for name in second)
     if (
@@ -140,15 +141,22 @@ def _covering(
     return first + sorted(more)
 
 
-def mind_shared_ids(tx: Tx, properties: set[tuple[str, str]], ids: list[Any]) -> None:
-    """Warn if some ids are on several nodes, where it is not known which of them the query meant."""
+def mind_shared_ids(
+    tx: Tx, properties: set[tuple[str | None, str]], types: list[str], ids: list[Any]
+) -> None:
+    """Warn if some ids are on several nodes, where it is not known which of them the query meant.
+
+    Without a label, the nodes are those that have one of the query's relationship ``types``.
+    """
     holders: dict[str, set[int]] = {}
-    for label, name in sorted(properties):
-        cell = f"n.{quoted(name)}"
+    joined = f"EXISTS {{ (n)-[:{any_of(tuple(types))}]-() }}" if types else "EXISTS { (n)--() }"
+    for label, name in properties:
+        cell = f"toStringOrNull(n.{quoted(name)})"
         [(keys, values)] = run(
             tx,
-            f"MATCH (n:{quoted(label)}) WHERE {cell} IN $ids RETURN collect(id(n)), collect({cell})",
-            ids=ids,
+            f"MATCH (n) WHERE {joined if label is None else f'n:{quoted(label)}'} AND {cell} IN $ids "
+            f"RETURN collect(id(n)), collect({cell})",
+            ids=list(map(str, ids)),
         )
         for key, held in zip(keys, values, strict=True):
             holders.setdefault(str(held), set()).add(key)

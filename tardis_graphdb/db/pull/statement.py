@@ -1,6 +1,7 @@
 """The text of a user's query: its prefix, and the variables from which its columns are taken."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -9,7 +10,9 @@ _PREFIX = re.compile(r"(?i)\s*CYPHER\b(\s+\d+(\.\d+)?\b)?(\s+\w+\s*=\s*\w+)*")
 _OPAQUE = re.compile(r"""//.*|/\*(?s:.*?)\*/|'(\\.|[^'\\])*'|"(\\.|[^"\\])*"|`[^`]*`""")
 _TOKEN = re.compile(r"(?i)[()\[\]{},]|(?<![.\w$])(RETURN|WITH|DISTINCT|AS\s+(?P<alias>\w+))\b")
 _VARIABLE = re.compile(
-    r"(?i)(?<![.\w$])([^\W\d]\w*)\s*\.\s*\w+\b(?!\s*[.(])|\b(?:elementId|id)\(\s*(\w+)\s*\)"
+    r"(?i)(?<![.\w$])(?P<owner>(?:start|end)Node\(\s*\w+\s*\)|[^\W\d]\w*)\s*"
+    r"(?:\.\s*(?P<name>\w+)\b(?!\s*[.(])|\[\s*(?P<key>_+)\s*\])"
+    r"|\b(?:elementId|id)\(\s*(?P<whole>\w+|(?:start|end)Node\(\s*\w+\s*\))\s*\)"
 )
 
 
@@ -22,15 +25,26 @@ class Projection:
     end: int
     final: bool
 
-    @property
-    def variables(self) -> set[str]:
-        return {first or second for first, second in _VARIABLE.findall(self.expression)}
+    def _reads(self) -> list[tuple[str, str | None]]:
+        """Each variable with the property that is read of it."""
+        return [
+            (
+                _written(self.expression, found, "owner") or _written(self.expression, found, "whole"),
+                _written(self.expression, found, "name").strip("`")
+                or _written(self.expression, found, "key")[1:-1]
+                or None,
+            )
+            for found in _VARIABLE.finditer(_masked(self.expression))
+        ]
 
     @property
-    def property(self) -> str | None:
-        """The name in ``a.name``."""
-        plain = re.fullmatch(r"\w+\.(\w+)", self.expression)
-        return plain and plain[1]
+    def variables(self) -> set[str]:
+        return {variable for variable, _ in self._reads()}
+
+    @property
+    def properties(self) -> list[str]:
+        """The names in ``a.name``."""
+        return [name for _, name in self._reads() if name]
 
 
 @dataclass(frozen=True)
@@ -58,9 +72,10 @@ class Statement:
             elif word in ")]}":
                 starts = starts[:-1] or [0]
             elif token["alias"]:
-                expression = masked[starts[-1] : token.start()].strip()
+                alias = _written(self.text, token, "alias").strip("`")
+                expression = self.text[starts[-1] : token.start()].strip()
                 found.append(
-                    Projection(token["alias"], expression, token.end(), clause == "RETURN" and not starts[1:])
+                    Projection(alias, expression, token.end(), clause == "RETURN" and not starts[1:])
                 )
             else:
                 starts[-1] = token.end()
@@ -89,15 +104,36 @@ class Statement:
             text = f"{text[:end]}, {variable} AS {name}{text[end:]}"
         return Statement(self.prefix, text)
 
-    def labelled_properties(self, columns: set[str]) -> set[tuple[str, str]]:
-        """The labels and properties of the nodes that some columns seem to come from, by way of WITH too."""
-        aliases = columns | {one.expression for one in self.projections if one.alias in columns}
-        return {
-            (label, one.property)
-            for one in self.projections
-            if one.alias in aliases and one.property
-            for label in re.findall(rf"\(\s*{min(one.variables, default='')}\s*:\s*(\w+)", _masked(self.text))
-        }
+    def labelled_properties(self, columns: set[str]) -> set[tuple[str | None, str]]:
+        """The labels, or None, and the properties of the nodes that some columns seem to come from, by any way."""
+        aliases, masked = set(columns), _masked(self.text)
+        for one in reversed(self.projections):
+            if one.alias in aliases:
+                aliases |= set(re.findall(r"(?<![.\w])\w+", one.expression))
+        found: set[tuple[str | None, str]] = set()
+        for one in self.projections:
+            if one.alias in aliases and len(one.variables) == 1:
+                pattern = rf"\(\s*{re.escape(min(one.variables))}\s*:([\w\s|]+)"
+                labels = self._names(re.finditer(pattern, masked)) or [None]
+                found |= {(label, name) for label in labels for name in one.properties}
+        return found
+
+    def types(self) -> list[str]:
+        """The relationship types that its patterns name."""
+        return self._names(re.finditer(r"-\s*\[\s*\w*\s*:([\w\s|]+)", _masked(self.text)))
+
+    def _names(self, lists: Iterable[re.Match[str]]) -> list[str]:
+        """The names in each ``A|B``."""
+        return [
+            re.split(r"(?i)\sWHERE\b", name)[0].strip().strip("`")
+            for found in lists
+            for name in _written(self.text, found, 1).split("|")
+        ]
+
+
+def _written(text: str, found: re.Match[str], group: int | str) -> str:
+    """What a group that was found in the masked text stands for."""
+    return text[found.start(group) : found.end(group)]
 
 
 def _masked(text: str) -> str:

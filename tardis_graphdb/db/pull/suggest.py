@@ -90,6 +90,7 @@ class _Sample:
         )
         self.sizes = dict((+sizes).most_common(_MOST_LABELS))
         self.key = cache(lambda label: survey.unique_property(tx, label, most=_NODES_FOR_A_KEY))
+        self._divided = cache(self._has_keyed_parts)
         self.shapes = {label: survey.shape(tx, f"(x:{quoted(label)})") for label in self.sizes}
         self.tests = [label for label, shape in self.shapes.items() if survey.holds_tests(label, shape)]
         ends = "RETURN DISTINCT labels(startNode(r)), type(r), labels(endNode(r))"
@@ -118,7 +119,15 @@ class _Sample:
     def _main(self, labels: list[str]) -> str:
         known = [name for name in self.sizes if name in labels]
         keyed = [name for name in known if known[1:] and self.key(name) != ELEMENT_ID]
-        return next(iter(keyed or known), "")
+        return next(iter(keyed if keyed and (known[0] in keyed or self._divided(known[0])) else known), "")
+
+    def _has_keyed_parts(self, label: str) -> bool:
+        """Whether each node of the sample has another label with a key, as a Person is a Patient or Staff."""
+        near = f"MATCH (n:{quoted(label)}) WITH n LIMIT {_NODES_FOR_A_KEY} RETURN DISTINCT labels(n)"
+        return all(
+            any(name in self.sizes and self.key(name) != ELEMENT_ID for name in labels)
+            for (labels,) in run(self.tx, near)
+        )
 
     def _doubts(self, people: Iterable[str]) -> int:
         return int(not all(like(PEOPLE, name) for name in people))

@@ -26,9 +26,15 @@ def test_one_id_under_two_labels_is_two_nodes(db, tardis):
     assert db.query("contacts", id="Patient:2") == [
         {"other": "Staff:1", "time": 1, "end": None, "outgoing": False}
     ]
-    hidden = "MATCH (a:Staff)-[r]->(b:Patient) WITH a.id AS s, b.id AS t, r "
-    hidden += "RETURN s AS source, t AS target, r.time AS time"
-    assert "several nodes share" in tardis("solve", "--query", hidden, "--json")["warnings"][0]
+    for ends in (("startNode(r).id", "endNode(r).id"), ("a.`id`", "b['id']")):
+        query = ANY.format(*ends).replace("source", "`source`")
+        assert tardis("solve", "--query", query, "--json")["nodes"] == 4
+    hidden = "MATCH {} WITH a.id AS s, b.id AS t, r RETURN toString(s) AS source, t AS target, r.time AS time"
+    for pattern in ("(a:Staff)-[r]->(b:Patient)", "(a)-[r:MET]->(b)", "(a)-[r]->(b)"):
+        found = tardis("solve", "--query", hidden.format(pattern), "--json")
+        assert "several nodes share" in found["warnings"][0]
+    db.query("MATCH (n:Staff) SET n.id = n.id + 2 CREATE (n)-[:WORKS_IN]->(:Ward {id: n.id})")
+    assert tardis("solve", "--query", hidden.format("(a)-[r:MET]->(b)"), "--json")["warnings"] == []
 
 
 def test_two_people_with_one_name(db, tardis):
@@ -42,6 +48,9 @@ def test_two_people_with_one_name(db, tardis):
     )
     assert tardis("solve", "--query", NODES, "--directed", "--write", "--json")["size"] == 2
     assert labelled(db, key="name") == ["Ann", "John"]
+    db.query("MATCH (n {name: 'Ann'}) SET n:Case")
+    [suggested] = tardis("model", "suggest", "--json")
+    assert (suggested["nodes"], "Case" in suggested["flags"]) == (4, False)
     assert len(db.query("chain", id=one(db, "MATCH (n {name: 'Bo'}) RETURN elementId(n)"))) == 1
 
 
@@ -86,6 +95,8 @@ def test_places_and_ends_of_a_query(db, tardis):
         ("MATCH (a) RETURN 'b.x, c.y AS source' + elementId(a) AS source // d.z AS source", ["a"]),
         ("MATCH (a) RETURN a.id AS source UNION MATCH (b) RETURN coalesce(b.id, b.no) AS source", ["a", "b"]),
         ("MATCH (a) RETURN a.id AS source UNION RETURN 1 AS source", []),
+        ("MATCH (`a b`) RETURN `a b`.`the id` AS `source`", ["`a b`"]),
+        ("MATCH ()-[r]->() RETURN startNode(r).id AS source, r.day AS time", ["startNode(r)"]),
         ("MATCH (a) WITH a.id AS source RETURN source", []),
         ("CALL () { MATCH (a) RETURN a.id AS source } RETURN source", []),
         ("MATCH (a), (b) RETURN a.id + b.id AS source", []),
