@@ -23,7 +23,9 @@ from ..connection import Connection
 from ..names import IMPORTED
 from ..records import Record
 from ..server import jars
-from ..server.local import LocalServer, java_command
+from ..server.classes import Archive
+from ..server.local import LocalServer
+from ..server.settings import java_command
 from ..times import DATE, NUMBER, ZONED, stored_type
 from .contacts import ContactPlan
 from .nodes import NodePlan
@@ -142,8 +144,15 @@ def admin(server: LocalServer, home: Path, *arguments: str, flags: Sequence[str]
     (home / "conf" / "neo4j.conf").write_text("db.tx_log.preallocate=false\n")
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
     environment |= {"NEO4J_HOME": str(home), "NEO4J_CONF": str(home / "conf")}
-    java = java_command(jars.fetch(str(server.status()["version"])))
-    command = [*java, "-Xmx1g", *flags, "org.neo4j.cli.AdminTool", *arguments]
+    lib = jars.fetch(str(server.status()["version"]))
+    command = [
+        *java_command(lib),
+        *Archive(lib).options(),
+        "-Xmx1g",
+        *flags,
+        "org.neo4j.cli.AdminTool",
+        *arguments,
+    ]
     done = subprocess.run(
         command, cwd=home, env=environment, stdin=subprocess.DEVNULL, capture_output=True, check=False
     )

@@ -21,6 +21,7 @@ from filelock import FileLock
 from ...errors import DatabaseError, InputError, warn
 from ...runtime.progress import note, task
 from . import jars, plugin
+from .classes import Archive
 from .processes import HOST, ends, free_port, is_alive, listens, spawn
 from .settings import IMPORT_FOLDER, RELEASES, configuration, heap_options, java_command, write_private
 
@@ -221,7 +222,10 @@ class LocalServer:
         if state is None and (self._data / "databases" / "system").exists():
             raise self._lost_password()
         self.kill()  # a process whose folder was deleted under it
-        java = java_command(jars.fetch(version))
+        lib, loaded = jars.fetch(version), self.log.with_name("classes.txt")
+        archive = Archive(lib)
+        java = [*java_command(lib), *archive.options()]
+        listing = [f"-XX:DumpLoadedClassList={loaded.relative_to(self.folder)}"] * archive.is_wanted()
         for folder in (self._conf.parent, self.log.parent, self.imports):
             folder.mkdir(exist_ok=True)
         self._stopped.unlink(missing_ok=True)
@@ -241,12 +245,14 @@ class LocalServer:
                     replace(state, port=port) if state else _State(version, port, self._new_password(java))
                 )
                 self._save(state)
-                child = self._spawn([*java, *heap, *main])
-                if self._comes_up(psutil.Process(child.pid), port):
-                    return
-                if "already in use" not in self.log.read_text(errors="replace"):
+                child = self._spawn([*java, *heap, *listing, *main])
+                is_up = self._comes_up(psutil.Process(child.pid), port)
+                if is_up or "already in use" not in self.log.read_text(errors="replace"):
                     break
-        raise self._failure()
+        if not is_up:
+            raise self._failure()
+        if listing:
+            archive.make(java, loaded, self.settings())
 
     def _install_plugin(self) -> bool:
         """Returns whether the jar is another than before. Everything else works without one."""

@@ -13,7 +13,9 @@ import pytest
 from tardis_graphdb import DatabaseError
 from tardis_graphdb.db.connection import open_connection
 from tardis_graphdb.db.server import jars
+from tardis_graphdb.db.server.classes import Archive
 from tardis_graphdb.db.server.local import DEFAULT_VERSION
+from tardis_graphdb.db.server.settings import java_command
 
 VERSION = os.environ.get("TARDIS_NEO4J_VERSION") or DEFAULT_VERSION
 LISTED = jars.listed(VERSION)
@@ -93,6 +95,25 @@ def test_a_machine_with_only_python_gets_a_server(
     with open_connection() as connection:
         assert connection.rows("SHOW PROCEDURES YIELD name WHERE name = 'tardis.solve'")
         assert connection.version == tuple(map(int, VERSION.split(".")))
+        assert not connection.rows("CALL db.propertyKeys()")
+    check_the_archive_of_classes(jars.fetch(VERSION))
+
+
+def check_the_archive_of_classes(lib):
+    """Java can use it, goes on without it if it is damaged, and is not given it for other jars."""
+
+    def java(*flags):
+        command = [*java_command(lib), *Archive(lib).options(), *flags, "-version"]
+        return subprocess.run(command, capture_output=True, check=False).returncode
+
+    [archive] = (lib.parent / "classes").glob("*.jsa")
+    assert java("-Xshare:on") == 0
+    with archive.open("r+b") as file:
+        file.seek(archive.stat().st_size // 2)
+        file.write(b"damage" * 1000)
+    assert java("-Xshare:on") != java() == 0
+    os.utime(lib / LATE.name)
+    assert (Archive(lib).options(), Archive(lib).is_wanted()) == ([], True)
 
 
 def test_without_maven_the_librarys_default_repository_is_used(repository, tmp_path, monkeypatch):
@@ -151,7 +172,6 @@ def test_maven_fetches_exactly_the_listed_jars(cache, tmp_path, monkeypatch, mav
         )
         shutil.unpack_archive(next(tmp_path.glob("*.tar.gz")), tmp_path)
         monkeypatch.setenv("PATH", str(tmp_path / f"apache-maven-{maven}" / "bin"), prepend=os.pathsep)
-        monkeypatch.setenv("JAVA_HOME", str(jars.java().parents[1]))
     monkeypatch.delattr(jars, "_with_python")
     assert len(list(jars.fetch(VERSION).iterdir())) == len(LISTED)
 
