@@ -1,6 +1,7 @@
 """Real Neo4j servers for the tests. ``TARDIS_NEO4J_VERSION`` chooses the version; ``NEO4J_URI`` is never used.
 
 ``TARDIS_TEST_HOME`` names a folder whose server is kept running between runs, and emptied by each test.
+Under pytest-xdist each further worker keeps its own, in ``gw1`` and so on within that folder.
 """
 
 import os
@@ -53,7 +54,8 @@ def _in_docker():
 @contextmanager
 def _from_jars(home):
     kept = os.environ.get("TARDIS_TEST_HOME")
-    server = LocalServer(Path(kept) if kept else home, heap="1g")
+    worker = os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw0")
+    server = LocalServer(Path(kept, worker) if kept else home, heap="1g")
     try:
         server.start()
         settings = server.settings()

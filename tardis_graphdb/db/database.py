@@ -75,7 +75,8 @@ class Database:
         is cut short leaves a part, which cannot be pulled until the load is repeated.
 
         Args:
-            data: A file's path, a pandas or polars frame, a list of those, or a graph. Leave it out for only tests or distances.
+            data: A file's path, a pandas or polars frame, a list of those, or a graph. Leave it out for
+                only tests or distances.
 
         >>> with connect() as db:
         ...     db.load(TemporalGraph.from_contacts([("a", "b", 1)])).contacts_created

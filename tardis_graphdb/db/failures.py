@@ -89,7 +89,8 @@ def refusal(server: str, code: str, text: str, *, retryable: bool = False) -> Ne
             "rolled back, and was not tried again.",
             code,
         )
-    return (Conflict if retryable else Neo4jFailure)(f"Neo4j refused the request: {_first_line(text)}.", code)
+    message = f"Neo4j refused the request: {_first_line(text)}"
+    return (Conflict if retryable else Neo4jFailure)(message + "." * (not message.endswith("?")), code)
 
 
 def lost(address: str, code: str = "") -> Unreachable:

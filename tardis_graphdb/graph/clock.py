@@ -37,9 +37,12 @@ def duration_ticks(value: object, name: str, axis: TimeAxis, unit: str | None = 
     elif unit:
         ticks = micros / MICROSECONDS[unit] * Fraction(10) ** axis.digits
     else:
+        form = named("time_format", "unix" if axis.per_second == 1 else "unix-ms")
         raise InputError(
             f"{named(name, value)} has a unit, but the times are bare numbers. Say what they count "
             f"with {named('time_unit')} (s, min, h, d), or give the duration as a number too."
+            + f" They look like Unix times, which {form} reads as dates."
+            * bool(axis.per_second)
         )
     if not 0 <= ticks < MAX_TICK // 2:
         raise InputError(f"{named(name)} is {value}. It must not be negative, nor longer than any time axis.")
@@ -65,6 +68,10 @@ class Clock:
         if analysis.time_unit is not None and not axis.numeric:
             warn(f"{named('time_unit')} is ignored: it is for times that are numbers, and these are dates.")
         unit = analysis.time_unit or axis.unit
+        if axis.per_second and any(
+            isinstance(as_time(end), date) for end in (analysis.since, analysis.until)
+        ):
+            unit = unit or ("s" if axis.per_second == 1 else "ms")  # the window reads them so, and says it
         if analysis.resolution is None:
             return cls(axis, unit=unit)
         resolution = duration_ticks(analysis.resolution, "resolution", axis, unit)

@@ -21,7 +21,9 @@ def untrusted(options: Mapping[str, object], asker: str) -> Analysis:
     for name, value in options.items():
         if (known := declared.get(name.rstrip("_"))) and known.is_local(value):
             why = "only Python takes" if known.python_only else "is about a file or an address"
-            raise InputError(f"A {asker} cannot set {name!r}, which {why}. Remove it.")
+            stored = {"tests": ":Test", "distances": ":DISTANCE"}.get(name)
+            instead = f", or name what Neo4j holds, as in {named(name, stored)}" if stored else ""
+            raise InputError(f"A {asker} cannot set {name!r}, which {why}. Remove it{instead}.")
     analysis = Analysis.from_options(options)
     takes = {command: {name.rstrip("_") for name in row.on_neo4j} for command, row in COMMANDS.items()}
     for name, value in analysis.given().items():

@@ -41,7 +41,12 @@ def test_dairy_stays_with_colliding_ids_and_bad_rows(data, db, tardis):
     assert "7 bad rows" in tardis("import", *stays, status=2).stderr
     assert one(db, "MATCH (n) RETURN count(n)") == 0
     tardis("import", *stays, "--skip-bad-rows")
-    assert tardis("solve", "--write", "--json") == tardis("solve", *stays, "--skip-bad-rows", "--json")
+    stored, direct = (
+        tardis("solve", "--write", "--json"),
+        tardis("solve", *stays, "--skip-bad-rows", "--json"),
+    )
+    assert all("441 stays" in found.pop("warnings")[-1] for found in (stored, direct))
+    assert stored == direct
 
 
 def test_neo4js_own_contact_tracing_example_is_used_as_it_is(data, private_server, tardis, tmp_path):

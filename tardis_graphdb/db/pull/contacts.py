@@ -88,9 +88,10 @@ class ContactReader:
             dropped={"a blank id": len(skipped)},
             columns={"id": self.model.id_property},
         )
-        return reviewed(
-            graph, account, people, transfers=self.analysis.transfers, end_option="end_property"
-        ), nodes.keys
+        meeting = self.model.event_label and not self.model.place_label and graph.end is None
+        end_option = None if meeting else "end_property"  # people meet at an event that does not last
+        graph = reviewed(graph, account, people, transfers=self.analysis.transfers, end_option=end_option)
+        return graph, nodes.keys
 
     def _misleads(self, graph: TemporalGraph, narrow: Narrowing) -> bool:
         """Whether the latest time was not this model's, or a condition keeps nothing and must say what there is."""

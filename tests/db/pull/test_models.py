@@ -28,6 +28,7 @@ def check(db, tardis, model, expected):
     """Solve and write by the command line, then follow a chain and list contacts by the shipped queries."""
     found = tardis("solve", *model, *FLAGS, "--write", "--json")
     assert (found["members"], found["nodes"]) == (expected.members, expected.nodes)
+    assert not [warning for warning in found["warnings"] if "have no ends" in warning]
     assert sorted(row["id"] for row in db.query("members")) == sorted(expected.members)
     last = max(
         expected.to_table().iter_rows(named=True), key=lambda row: row["via"] not in (None, row["source"])
@@ -173,8 +174,9 @@ def test_epoch_seconds_compare_with_dates_unasked(db, tardis):
     cypher = "MATCH (b:Person {id: row[1]}) CREATE (a)-[:CONTACT {time: row[2]}]->(b) SET a.due = date('2024-03-01')"
     fill(db, cypher, [(a, b, epoch(day)) for a, b, day in MEETINGS])
     due = {a: date(2024, 3, 1) for a, _, _ in MEETINGS}
-    expected = tg.solve(tg.TemporalGraph.from_contacts(MEETINGS, PEOPLE), since="2024-02-28", deadline=due)
-    found = tardis("solve", "--since", "2024-02-28", "--deadline", "due", "--json")
+    expected = tg.solve(tg.TemporalGraph.from_contacts(MEETINGS, PEOPLE), deadline=due, **QUESTION)
+    assert "--time-format unix reads" in tardis("solve", "--latency", "1d", status=2).stderr
+    found = tardis("solve", *FLAGS, "--deadline", "due", "--json")
     assert (found["members"], found["contacts"]) == (expected.members, expected.contacts)
     assert "Unix seconds" in found["warnings"][0]
 
