@@ -131,14 +131,15 @@ def simple_rules(scores: Scores, outbreak: Outbreak, k: int) -> None:
 
 
 def estimate(outbreak: Outbreak, **options: Any) -> tg.Inference:
-    return tg.infer(outbreak.graph(), tests=outbreak.tests, threads=1, **INFORMED | options)
+    return tg.infer(outbreak.graph(), tests=outbreak.tests, **INFORMED | options)
 
 
 VARIANTS: dict[str, Callable[[Outbreak], tg.Inference]] = {
-    "SNPs within 5": lambda it: estimate(it, distances=it.distances or None, max_distance=5),
+    "as above": lambda it: estimate(it),
     "30% of contacts missing": lambda it: estimate(it.missing(0.3)),
     "vague prior": lambda it: estimate(it, expected_introductions=None),
-    "only windows, weights and prior": lambda it: estimate(it, sensitivity=None, found=None, test_delay=None),
+    "default testing": lambda it: estimate(it, sensitivity=None, found=None, test_delay=None),
+    "SNPs within 5": lambda it: estimate(it, distances=it.distances or None, max_distance=5),
 }
 
 
@@ -210,7 +211,7 @@ def hagelloch() -> None:
     }
     for stay in stays:
         nodes[stay["id"]]["house" if stay["place"].startswith("house") else "class"] = stay["place"]
-    graph = tg.TemporalGraph.from_contacts([("C1", "C1", nodes["C1"]["onset"])], nodes)
+    graph = tg.TemporalGraph.from_contacts([], nodes)
     options = {"onset": "onset", "incubation": "7d..14d", "latency": "8d", "infectious": "8d", "found": 1}
     result = tg.infer(graph, groups=["house", "class"], **options)
 

@@ -71,4 +71,4 @@ def assumptions_of(setting: Setting, draws: Draws) -> list[str]:
         lines.append(
             f"Before seeing the data, about {expected:g} introduction{'s were' if expected != 1 else ' was'} expected."
         )
-    return lines
+    return [*lines, f"The random draws follow {named('seed', analysis.seed)}."]

@@ -11,8 +11,8 @@ _PRECISE_RHAT, _PRECISE_GAP = 1.03, 0.2
 _INFECTOR_WEIGHT = 0.5
 """Everybody has many possible infectors, so a gap about one of them counts for less."""
 _FEWEST_SWEEPS = 64
-_TOLERATED = 0.01
-"""Among thousands of infections, a few are disputed by chance."""
+_TOLERATED = 3
+"""For each whole hundred infections, so many people may be in dispute without the rest being in doubt."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Agreement:
         return np.argsort(-self.gap, kind="stable")[: int((self.gap > MOST_GAP).sum())]
 
     def _within(self, rhat: float, gap: float) -> bool:
-        few = (self.gap > gap).sum() <= _TOLERATED * self.infections
+        few = (self.gap > gap).sum() <= _TOLERATED * (self.infections // 100)
         return self.rhat is not None and self.rhat <= rhat and bool(few)
 
     @property

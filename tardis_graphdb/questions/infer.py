@@ -286,6 +286,11 @@ def _warn_of_doubts(setting: Setting, draws: Draws, estimates: Estimates) -> Non
             f"The chains disagree about {' and about '.join(about)}. The data may fit very different outbreaks: "
             f"give what you know of {named('found')}, {named('infectious')} and {named('detectable')}."
         )
+    elif agreement.converged and (disputed := problem.ids(agreement.disputed)):
+        warn(
+            f"The chains agree on the whole, but not about {counted(len(disputed), 'node')}, whose figures are not "
+            f"to be relied on: {some(disputed)}."
+        )
     barred = setting.model.seen.outside_from == setting.period.steps
     if forced := problem.ids(np.flatnonzero(barred & (estimates.introduction >= LEAST_PROBABILITY))):
         warn(

@@ -70,3 +70,4 @@ def test_chains_that_differ_are_not_converged():
     assert not agreement(trace, chances, *pairs).converged
     pairs[0][1, 2] = 0.1
     assert agreement(trace, chances, *pairs).disputed.tolist() == [3, 2]
+    assert agreement(trace + np.array([0, 100]), chances, *pairs).converged

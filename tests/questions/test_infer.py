@@ -11,6 +11,7 @@ import pytest
 
 import tardis_graphdb as tg
 from tardis_graphdb.inference import chains
+from tardis_graphdb.options.inference import InferenceOptions
 from tardis_graphdb.runtime import progress
 from tests.outbreaks import random_outbreaks
 
@@ -257,10 +258,8 @@ def test_what_only_the_minimum_obeys_is_said(options, said):
 
 def test_every_default_is_stated():
     said = " ".join(tg.infer(GRAPH, tests=TESTS).assumptions)
-    for (
-        name
-    ) in "resolution latency infectious weight detectable sensitivity found test_delay expected".split():
-        assert name in said
+    names = ("resolution", "latency", "infectious", "detectable", *InferenceOptions.options())
+    assert [name for name in names if name not in said] == []
     given = infer(resolution=1, sensitivity=0.8, found=0.5, test_delay="2..6").assumptions
     assert ["weight" in line for line in given if "default" in line] == [True]
 
