@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from enum import IntEnum
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,48 +9,14 @@ from ..graph.linking import connected
 from ..reachability.sets import Sets
 from ..runtime.workers import ALONE, Workers
 from .heuristics import greedy, packing, without_spares
-from .local_search import improved
 from .reductions import reduce, without_twins
+from .stages import SMALL, Choice, Effort, Part, solved_part
 from .timer import Timer
 
-_SMALL = 100  # columns: too little work to hand to another thread
-_LARGE = 5_000  # columns: MaxSAT slows down with every one, while a linear relaxation often settles them
-_SHORT_ROW = 6
 _MANY_ENTRIES = 200_000  # fewer are not worth compiling another kernel for
-
-
-class Effort(IntEnum):
-    """How hard to try on what the reductions leave."""
-
-    GREEDY = 0
-    QUICK = 1
-    """Under a second for each component, which proves the small ones."""
-    EXACT = 2
-
-
-class Choice(NamedTuple):
-    """Chosen columns, and a lower bound on the objective of any choice."""
-
-    columns: np.ndarray
-    bound: int
-
 
 Proven = dict[bytes, Choice]
 """Components already solved, by content."""
-
-
-class _Part(NamedTuple):
-    rows: Sets
-    costs: np.ndarray
-    best: Choice
-    effort: Effort
-    timer: Timer
-    low_enough: float
-    high_enough: float
-
-    @property
-    def key(self) -> bytes:
-        return b"|".join(array.tobytes() for array in (self.rows.offsets, self.rows.items, self.costs))
 
 
 def minimum_cover(
@@ -90,7 +54,7 @@ def minimum_cover(
 
     if effort and lower < upper and (at_most is None or lower <= at_most < upper):
         proven = {} if proven is None else proven
-        parts: list[tuple[_Part, np.ndarray]] = []
+        parts: list[tuple[Part, np.ndarray]] = []
         for part_rows, columns in _components(rows, len(names)):
             cost, bound = int(costs[columns][chosen[columns]].sum()), int(floor[columns].sum())
             goals = (
@@ -98,11 +62,11 @@ def minimum_cover(
             )
             best = Choice(np.flatnonzero(chosen[columns]), bound)
             if bound < cost:
-                parts.append((_Part(part_rows, costs[columns], best, effort, timer, *goals), columns))
-        heavy = {part.key: part for part, _ in parts if len(part.costs) > _SMALL and part.key not in proven}
-        solved = dict(zip(heavy, workers.map(_solve, None, heavy.values()), strict=True))
+                parts.append((Part(part_rows, costs[columns], best, effort, timer, *goals), columns))
+        heavy = {part.key: part for part, _ in parts if len(part.costs) > SMALL and part.key not in proven}
+        solved = dict(zip(heavy, workers.map(solved_part, None, heavy.values()), strict=True))
         for part, columns in parts:
-            best = proven.get(part.key) or solved.get(part.key) or _solve(None, part)
+            best = proven.get(part.key) or solved.get(part.key) or solved_part(None, part)
             if part.costs[best.columns].sum() == best.bound:
                 proven[part.key] = best
             chosen[columns] = False
@@ -136,43 +100,3 @@ def _components(rows: Sets, width: int) -> Iterator[tuple[Sets, np.ndarray]]:
     for first, stop in zip([0, *cuts], [*cuts, len(rows)], strict=True):
         offsets = rows.offsets[first : stop + 1]
         yield Sets(offsets - offsets[0], rows.items[offsets[0] : offsets[-1]]).renumbered()
-
-
-def _stages(part: _Part) -> list[str]:
-    """What to try, in an order that depends on the rows alone, so that a proven cover does too.
-
-    MaxSAT wins on short rows, as in road and mesh networks. On the long rows of dense contacts, the linear
-    relaxation is the better bound, and HiGHS wins if local search hands it a good cover.
-    """
-    width = len(part.costs)
-    if (part.costs != part.costs[0]).any():
-        return ["root"] if part.effort < Effort.EXACT and width > _SMALL else ["integer"]
-    if width <= _SMALL:
-        return ["glance", "integer"]
-    if part.effort < Effort.EXACT:
-        return ["glance"] * (width <= _LARGE) + ["search"]
-    if len(part.rows.items) > _SHORT_ROW * len(part.rows):
-        return ["search", "integer"]
-    return ["search", *["root"] * (width > _LARGE), "maxsat", "integer"]
-
-
-def _solve(_: None, part: _Part) -> Choice:
-    rows, costs, (columns, bound), _effort, timer, low_enough, high_enough = part
-    width, unit = len(costs), int(costs[0])
-    for stage in _stages(part):
-        if costs[columns].sum() <= max(bound, low_enough) or bound >= high_enough or timer.over:
-            break
-        if stage == "search":
-            columns = improved(rows, width, columns, max(bound, low_enough) / unit)
-        elif stage in ("glance", "maxsat"):
-            from .maxsat import GLANCE, IN_EARNEST, fewest
-
-            attempts = GLANCE if stage == "glance" else IN_EARNEST
-            found, count = fewest(rows, width, attempts, timer, min(len(columns), high_enough / unit))
-            columns, bound = columns if found is None else found, max(bound, count * unit)
-        else:
-            from .integer import cheapest
-
-            columns, proved = cheapest(rows, costs, columns, timer, root_only=stage == "root")
-            bound = max(bound, proved)
-    return Choice(columns, bound)

@@ -25,6 +25,14 @@ def cheapest(
     return _run(model, len(costs), mask_of(start, len(costs)), timer)
 
 
+def relaxation(rows: Sets, width: int) -> float:
+    """The fewest columns if they could be taken in part. For small covers only: it has no time limit."""
+    model = _model(0, np.ones(width))
+    _require(model, rows, np.ones(len(rows.items)), np.ones(len(rows)))
+    model.run()
+    return float(model.getObjectiveValue())
+
+
 def partial(
     rows: Sets,
     weights: np.ndarray,
