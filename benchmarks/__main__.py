@@ -5,7 +5,7 @@ import sys
 import warnings
 from functools import partial
 
-from . import outbreaks, peers, solving
+from . import covers, outbreaks, peers, solving
 
 
 def _script(*arguments: str) -> None:
@@ -17,7 +17,7 @@ SECTIONS = {
     "peers": peers.main,
     "solve": solving.solve,
     "options": solving.options,
-    "covers": solving.covers,
+    "covers": covers.main,
     "startup": solving.startup,
     "files": solving.files,
     "outbreaks": outbreaks.main,

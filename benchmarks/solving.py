@@ -1,4 +1,4 @@
-"""The proven minimum: in memory, under each option, on hard covers, and as a whole command."""
+"""The proven minimum: in memory, under each option, and as a whole command."""
 
 import json
 import os
@@ -86,12 +86,6 @@ def options() -> None:
             f"{seconds / plain:.1f}",
             f"{size:,}",
         )
-
-
-def covers() -> None:
-    header("dominating set", "time", "minimum")
-    for file in sorted((data_folder() / "dominating-set").glob("*.gr")):
-        row(file.stem, *_timed_solve(tg.read(file), 1))
 
 
 def _command(*arguments: Any, **environment: str) -> tuple[float, str, str]:
