@@ -45,7 +45,8 @@ def question(name: str) -> click.Command:
             result = answered(scanned, analysis, None)
         else:
             with contacts(file, analysis, address) as (graph, connection):
-                result = answered(graph, analysis, connection)
+                spent = replace(graph, expendable=row.partitioned and connection is None)
+                result = answered(spent, analysis, connection)
         _show(result, as_json, output)
         if row.verdict and not result:
             click.get_current_context().exit(1)

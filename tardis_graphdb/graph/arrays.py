@@ -30,6 +30,7 @@ class GraphArrays:
     - ``tests`` and ``distances`` name nodes by id. Every tested node is among ``ids``.
     - ``bystanders`` are nodes that a query did not return. They join the graph when they are cases.
     - ``origin`` is whatever the reader needs to find its way back, such as the model in Neo4j.
+    - The rows of an ``expendable`` graph serve one timeline, which is sorted in their place.
     - ``warnings`` were given while it was read, and go into every result. ``accounts`` say what was read.
     """
 
@@ -49,6 +50,7 @@ class GraphArrays:
     distances: Distances | None = None
     bystanders: "GraphArrays | None" = None
     origin: object = None
+    expendable: bool = False
     warnings: tuple[str, ...] = ()
     accounts: tuple[Account, ...] = ()
 

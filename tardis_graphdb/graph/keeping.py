@@ -88,16 +88,23 @@ def _timeline(
     if (keep := kept_rows(graph, analysis, window, present)) is not None:
         source, target, start = source[keep], target[keep], np.maximum(start[keep], first)
         end = None if end is None else end[keep]
+    spare = graph.expendable or keep is not None
     memory.require(
         _BYTES_PER_CONTACT * len(start) + _BYTES_PER_NODE * len(graph),
         f"Analysing {counted(len(start), 'contact')}",
         f"Narrow the window with {named('since')} and {named('until')}, or use a larger machine.",
     )
     steps = clock.steps(start)
-    if clock.resolution > 1 and not analysis.nonstrict and _distinct(steps) < _distinct(start):
+    if (
+        clock.resolution > 1
+        and not analysis.nonstrict
+        and len(timelines.distinct(steps)) < len(timelines.distinct(start))
+    ):
         warn_of_ties(analysis)
     end = None if end is None else clock.steps(end)
-    return timelines.build(len(graph), source, target, steps, end, places=len(graph.places or ()), rule=rule)
+    return timelines.build(
+        len(graph), source, target, steps, end, places=len(graph.places or ()), rule=rule, in_place=spare
+    )
 
 
 def warn_of_ties(analysis: Analysis) -> None:
@@ -105,7 +112,3 @@ def warn_of_ties(analysis: Analysis) -> None:
         f"{named('resolution', analysis.resolution)} puts different times together. A strict chain cannot use two "
         f"contacts at one time, so the minimum can rise. {named('nonstrict', True)} lets it use them."
     )
-
-
-def _distinct(values: np.ndarray) -> int:
-    return int(timelines.changes(np.sort(values)).sum())

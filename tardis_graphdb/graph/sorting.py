@@ -9,17 +9,19 @@ _NOTHING = np.empty(0, np.int64)
 
 
 def distinct_points(
-    n: int, source: np.ndarray, target: np.ndarray, start: np.ndarray, directed: bool
+    n: int, source: np.ndarray, target: np.ndarray, start: np.ndarray, directed: bool, in_place: bool = False
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, int, np.ndarray]:
     """Distinct rows by ``(start, source, target)`` without self contacts, the count with them, and who has a row.
 
-    A row is packed into one integer if it fits, and into two otherwise.
+    A row is packed into one integer if it fits, and into two otherwise. ``in_place`` spoils the
+    given rows, all but their range of times.
     """
     m, width = len(start), n.bit_length()
-    first = int(start.min()) if m else 0
-    time_bits = (int(start.max()) - first).bit_length() if m else 0
+    first, last = (int(start.min()), int(start.max())) if m else (0, 0)
+    time_bits = (last - first).bit_length()
     packed = time_bits + 2 * width < 64
-    keys, times = np.empty(m, np.int64), _NOTHING if packed else start - first
+    in_place = in_place and packed and all(own.flags.carray for own in (source, target, start))
+    keys, times = start if in_place else np.empty(m, np.int64), _NOTHING if packed else start - first
     given = np.ascontiguousarray(source, np.int32), np.ascontiguousarray(target, np.int32)
     _pack(*given, np.ascontiguousarray(start) if packed else _NOTHING, first, width, directed, keys)
     if not packed:
@@ -31,8 +33,12 @@ def distinct_points(
         for lowest in (max(bits - _DIGIT * (m.bit_length() // _DIGIT + 1), 0), 0):
             if not _settle(keys):
                 keys, _ = _sorted(keys, times, lowest, bits)
-    (source, target), active = np.empty((2, m), np.int32), np.zeros(n, bool)
+    if in_place and keys is not start:
+        start[:], keys = keys, start
+    (source, target), active = given if in_place else np.empty((2, m), np.int32), np.zeros(n, bool)
     kept, distinct = _unpack(keys, times, first, width, source, target, active)
+    if in_place:
+        keys[kept:], keys[max(kept, m - 1) :] = first, last
     return source[:kept], target[:kept], keys[:kept], distinct, active
 
 
@@ -59,9 +65,8 @@ def _pack(
 ) -> None:
     for i in range(len(keys)):
         u, v = np.int64(source[i]), np.int64(target[i])
-        keys[i] = u << width | v if directed or u < v else v << width | u
-    for i in range(len(start)):
-        keys[i] |= start[i] - first << 2 * width
+        pair = u << width | v if directed or u < v else v << width | u
+        keys[i] = start[i] - first << 2 * width | pair if len(start) else pair
 
 
 @kernel

@@ -18,7 +18,7 @@ from .laboratory import name_of
 from .linking import connected
 from .selection import each_node, own_times
 from .temporal import TemporalGraph
-from .timeline import Timeline
+from .timeline import Timeline, distinct
 
 
 def memberships(graph: TemporalGraph, groups: tuple[str, ...], present: np.ndarray) -> np.ndarray:
@@ -39,7 +39,7 @@ def memberships(graph: TemporalGraph, groups: tuple[str, ...], present: np.ndarr
     if graph.standing is not None:
         ends = np.unique(np.sort(graph.standing[present[graph.standing].all(axis=1)], axis=1), axis=0)
         rows.append(np.column_stack([ends.ravel(), len(numbers) + np.repeat(np.arange(len(ends)), 2)]))
-    node, group = np.divmod(np.unique(np.concatenate(rows) @ [1 << 32, 1]), 1 << 32)
+    node, group = np.divmod(distinct(np.concatenate(rows) @ [1 << 32, 1]), 1 << 32)
     shared = np.bincount(group)[group] > 1
     return np.column_stack([node[shared], np.unique(group[shared], return_inverse=True)[1]])
 

@@ -65,18 +65,21 @@ def build(
     *,
     places: int = 0,
     rule: PathRule = STRICT,
+    in_place: bool = False,
 ) -> tuple[Timeline, int, np.ndarray]:
     """The timeline of some rows, the number of distinct rows, and the mask of nodes that have a contact."""
     if not places and (end is None or np.array_equal(start, end)):
-        source, target, start, distinct, active = distinct_points(n, source, target, start, rule.directed)
-        return Timeline(n=n, source=source, target=target, start=start, rule=rule), distinct, active
+        source, target, start, count, active = distinct_points(
+            n, source, target, start, rule.directed, in_place
+        )
+        return Timeline(n=n, source=source, target=target, start=start, rule=rule), count, active
 
     if places:
         target = target + np.int32(n)
     elif not rule.directed:
         source, target = np.minimum(source, target), np.maximum(source, target)
     pair = source.astype(np.int64) << 32 | target
-    pair, start, end, distinct = _disjoint_intervals(pair, start, start if end is None else end)
+    pair, start, end, count = _disjoint_intervals(pair, start, start if end is None else end)
     source, target = (pair >> 32).astype(np.int32), pair.astype(np.int32)
     useful = _shared(target, start, end + rule.linger) if places else source != target
     active = np.zeros(n, bool)
@@ -88,7 +91,7 @@ def build(
     source, target, start, end = (column[useful] for column in (source, target, start, end))
     return (
         Timeline(n=n, source=source, target=target, start=start, end=end, places=places, rule=rule),
-        distinct,
+        count,
         active,
     )
 
@@ -98,6 +101,12 @@ def changes(*columns: np.ndarray) -> np.ndarray:
     new = np.ones(len(columns[0]), bool)
     new[1:] = columns[0][1:] != columns[0][:-1]
     return new | changes(*columns[1:]) if columns[1:] else new
+
+
+def distinct(values: np.ndarray) -> np.ndarray:
+    """The distinct values in order. Sorting is many times faster than the hashing of ``np.unique``."""
+    values = np.sort(values)
+    return values[changes(values)]
 
 
 def _latest_so_far(group: np.ndarray, end: np.ndarray) -> np.ndarray:
@@ -113,13 +122,13 @@ def _disjoint_intervals(
     """Join each pair's overlapping intervals, and count the distinct ones that went in."""
     order = np.lexsort((end, start, pair))
     pair, start, end = pair[order], start[order], end[order]
-    distinct = int(changes(pair, start, end).sum())
+    count = int(changes(pair, start, end).sum())
     latest = _latest_so_far(pair, end)
     opens = changes(pair)
     opens[1:] |= start[1:] > latest[:-1] + 1
     pair, start, end = pair[opens], start[opens], latest[np.roll(opens, -1)]
     order = np.argsort(start, kind="stable")
-    return pair[order], start[order], end[order], distinct
+    return pair[order], start[order], end[order], count
 
 
 def _shared(place: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -36,6 +36,23 @@ def adjacency(timeline: Timeline) -> Adjacency:
     return found
 
 
+def indexed(timeline: Timeline) -> bool:
+    return ("adjacency", timeline.backward) in timeline.cache
+
+
+def first_steps(timeline: Timeline, *, indexing: bool) -> np.ndarray:
+    """When each node can first pass something on, or ``FOREVER``. Only point contacts can do without ``indexing``."""
+    first = np.full(timeline.n, FOREVER)
+    if indexing:
+        links = adjacency(timeline)
+        touched = np.flatnonzero(np.diff(links.offsets[: timeline.n + 1]))
+        first[touched] = links.start[links.offsets[touched]]
+    else:
+        seen = np.zeros(timeline.n // 8 + 1, np.uint8)
+        _first(*timeline.ends, timeline.start, not timeline.rule.directed, timeline.backward, seen, first)
+    return first
+
+
 def _build(timeline: Timeline) -> Adjacency:
     """A counting sort in two passes, so that neither scatters its writes beyond the cache."""
     (source, target), start, end = timeline.ends, timeline.start, timeline.end
@@ -57,6 +74,24 @@ def _build(timeline: Timeline) -> Adjacency:
         cursors[:-1], shift, end is not None, local, scratch, offsets, other, starts, ends, latest
     )
     return Adjacency(offsets[:-1], other, starts, ends, latest)
+
+
+@kernel
+def _first(
+    source: np.ndarray,
+    target: np.ndarray,
+    start: np.ndarray,
+    both_ways: bool,
+    backward: bool,
+    seen: np.ndarray,
+    first: np.ndarray,
+) -> None:
+    for k in range(len(start)):
+        i = len(start) - 1 - k if backward else k
+        for v in (source[i], target[i] if both_ways else source[i]):
+            if not seen[v >> 3] >> (v & 7) & 1:
+                seen[v >> 3] |= 1 << (v & 7)
+                first[v] = -start[i] if backward else start[i]
 
 
 @kernel

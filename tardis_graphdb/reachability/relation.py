@@ -11,9 +11,10 @@ from ..graph.axis import FOREVER
 from ..graph.course import Course
 from ..graph.timeline import Timeline
 from ..runtime.workers import ALONE, Workers
-from .adjacency import adjacency
+from .adjacency import first_steps, indexed
 from .components import components
 from .counts import both_ways, reached_by
+from .narrowing import narrowed, worth_narrowing
 from .program import Program, programmable
 from .search import batches
 from .sets import Sets
@@ -86,7 +87,24 @@ class Relation:
 
     def search(self, pieces: list[Search], candidates: np.ndarray, workers: Workers) -> Iterator[list[Batch]]:
         """:meth:`rows` for each piece."""
-        return workers.map(_search, (self, candidates), pieces)
+        backward = self.course.reversed()
+        may_narrow = self.piecemeal and pieces and not indexed(backward.timeline)
+        if not may_narrow or not (part := narrowed(backward, np.concatenate([own for own, _, _ in pieces]))):
+            return workers.map(_search, (self, candidates), pieces)
+        nodes, course = part
+        inner = [(np.searchsorted(nodes, targets), limit, effort) for targets, limit, effort in pieces]
+        return (
+            [
+                (nodes[whole], nodes[long], Sets(rows.offsets, nodes[rows.items]))
+                for whole, long, rows in found
+            ]
+            for found in workers.map(_search, (Relation(course.reversed()), candidates[nodes]), inner)
+        )
+
+    @property
+    def piecemeal(self) -> bool:
+        """Whether a search costs a pass over the contacts and memory by its targets, so that few should be given."""
+        return type(self) is Relation and worth_narrowing(self.course)
 
     @cached_property
     def sweeps_rows(self) -> bool:
@@ -121,9 +139,9 @@ class Relation:
     def lateness(self) -> np.ndarray:
         """How long into its component's life a target can still be reached. Early ones have few possible sources."""
         backward = self.course.reversed()
-        links, n = adjacency(backward.timeline), backward.timeline.n
-        touched = np.flatnonzero(np.diff(links.offsets[: n + 1]))
-        last = -links.start[links.offsets[touched]]
+        steps, n = first_steps(backward.timeline, indexing=not self.piecemeal), backward.timeline.n
+        touched = np.flatnonzero(steps < FOREVER)
+        last = -steps[touched]
         if backward.earliest is not None:
             last = np.minimum(last, -backward.earliest[touched])
         return lateness_of(n, touched, last, components(backward.timeline)[touched])

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..graph.timeline import distinct
+
 
 @dataclass(frozen=True, eq=False)
 class Sets:
@@ -32,7 +34,7 @@ class Sets:
     @classmethod
     def of_pairs(cls, owners: np.ndarray, items: np.ndarray, count: int) -> "Sets":
         """``count`` sorted sets, from the set and the item of each entry. Repeats count once."""
-        pairs = np.unique(owners.astype(np.int64) << 32 | items)
+        pairs = distinct(owners.astype(np.int64) << 32 | items)
         return cls.sized(np.bincount(pairs >> 32, minlength=count), pairs & 0xFFFFFFFF)
 
     @classmethod

@@ -7,11 +7,11 @@ import numpy as np
 from ..graph.axis import FOREVER
 from ..graph.course import Course
 from ..graph.timeline import Timeline
-from ..runtime.compiled import kernel
+from ..runtime.compiled import kernel, part
 from .search import searched
 from .sets import mask_of
 
-_UNREACHED, _WAITING, _READY = range(3)
+_NONE = np.empty(0, bool)
 
 
 class Arrivals(NamedTuple):
@@ -32,6 +32,11 @@ def sweepable(course: Course) -> bool:
     return course.timeline.end is None and course.exposure is None and (rule.wait > 0 or rule.span == FOREVER)
 
 
+def traceable(course: Course) -> bool:
+    """Whether that pass also finds the chains: they are strict, and infections do not end."""
+    return sweepable(course) and course.timeline.rule.wait > 0 and course.timeline.rule.span == FOREVER
+
+
 def reached(course: Course, sources: np.ndarray) -> np.ndarray:
     """The mask of nodes that the sources together reach in time. A source is a node, with any strain it can have."""
     timeline, deadline = course.timeline, course.deadline
@@ -41,7 +46,7 @@ def reached(course: Course, sources: np.ndarray) -> np.ndarray:
             mask[searched(course, carriers, everyone) % timeline.n] = True
         return mask
     if timeline.rule.span == FOREVER:
-        nodes, times, _, _ = first_arrivals(course, sources, traced=False)
+        nodes, times, _, _ = first_arrivals(course, sources)
         mask = mask_of(nodes if deadline is None else nodes[times <= deadline[nodes]], timeline.n)
     else:
         leaves, arrival = np.full((2, timeline.n), FOREVER)
@@ -53,8 +58,11 @@ def reached(course: Course, sources: np.ndarray) -> np.ndarray:
     return mask
 
 
-def first_arrivals(course: Course, sources: np.ndarray, *, traced: bool) -> Arrivals:
-    """For a sweepable course with no end to being infectious. Only strict paths can be traced.
+def first_arrivals(
+    course: Course, sources: np.ndarray, *, traced: bool = False, used: np.ndarray = _NONE
+) -> Arrivals:
+    """For a sweepable course with no end to being infectious. Only a traceable one is ``traced``, or marks
+    the contacts that pass something on in the mask ``used``.
 
     Of the ways that arrive together, the least source is taken, and then the least node before. A source that
     is reached before it may leave has a second entry.
@@ -67,13 +75,23 @@ def first_arrivals(course: Course, sources: np.ndarray, *, traced: bool) -> Arri
     node[:count], parent[:count], origin[:count] = sources, -1, sources
     time[:count] = -FOREVER if course.earliest is None else course.earliest[sources]
     found, leaving = (node, time, parent, origin), np.argsort(time[:count], kind="stable")
-    scratch = np.zeros(n, np.uint8), np.empty(n * traced, np.int32), head, arcs
-    count = _sweep(*_rows(timeline), leaving, *found, *scratch)
+    scratch = *np.zeros((2, n // 8 + 1), np.uint8), np.empty(n * traced, np.int32), head, arcs
+    count = _sweep(*_rows(timeline), leaving, *found, used, *scratch)
     return Arrivals(*(column[:count] for column in found))
 
 
 def _rows(timeline: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool, bool, int]:
     return *timeline.ends, timeline.start, not timeline.rule.directed, timeline.backward, timeline.rule.wait
+
+
+@part
+def _has(bits: np.ndarray, node: int) -> int:
+    return bits[np.uint32(node) >> np.uint32(3)] >> (node & 7) & 1
+
+
+@part
+def _put(bits: np.ndarray, node: int) -> None:
+    bits[np.uint32(node) >> np.uint32(3)] |= 1 << (node & 7)
 
 
 @kernel
@@ -89,23 +107,25 @@ def _sweep(
     time: np.ndarray,
     parent: np.ndarray,
     origin: np.ndarray,
-    state: np.ndarray,
+    used: np.ndarray,
+    ready: np.ndarray,
+    exposed: np.ndarray,
     entry: np.ndarray,
     head: np.ndarray,
     arcs: np.ndarray,
 ) -> int:
     """Append to the sources' entries, which set out in the order ``leaving``, and return how many there are.
 
-    Most contacts are settled by a byte of ``state`` at each end, which stays in the cache. ``entry`` is by node,
+    Most contacts are settled by a bit of ``ready`` at each end, which stays in the cache. ``entry`` is by node,
     or empty not to trace. With no ``wait``, a step's contacts between unreached nodes are listed from ``head``
     through ``arcs``, and followed at its end.
     """
-    m, traced = len(start), len(entry) > 0
+    m, traced, noting = len(start), len(entry) > 0, len(used) > 0
     count = ripe = len(leaving)
     k = left = 0
     while k < m:
         step = start[m - 1 - k if backward else k]
-        now, begin, used = -step if backward else step, k, 1
+        now, begin, listed = -step if backward else step, k, 1
         while True:
             leaves = time[leaving[left]] if left < len(leaving) else FOREVER
             if ripe < count and time[ripe] + wait <= min(now, leaves - 1):
@@ -114,25 +134,30 @@ def _sweep(
                 own, left = leaving[left], left + 1
             else:
                 break
-            if traced and own < len(leaving) and state[node[own]] != _READY:
+            if traced and own < len(leaving) and not _has(ready, node[own]):
                 entry[node[own]] = own
-            state[node[own]] = _READY
+            _put(ready, node[own])
 
         while k < m:
             i = np.uint64(m - 1 - k if backward else k)
             if start[i] != step:
                 break
-            u, v, k = np.uint32(source[i]), np.uint32(target[i]), k + 1
-            if state[u] & state[v] == _READY:
+            u, v, k = source[i], target[i], k + 1
+            from_u, from_v = _has(ready, u), _has(ready, v)
+            passes = from_u | (from_v & both_ways)
+            if noting and passes:
+                used[i] = True
+            if from_u & from_v:
                 continue
-            if both_ways and state[v] == _READY:
-                u, v = v, u
-            if state[u] != _READY:
-                for _ in range((1 + both_ways) * (wait == 0)):
-                    arcs[used, 0], arcs[used, 1], head[u] = v, head[u], used
-                    u, v, used = v, u, used + 1
-            elif state[v] == _UNREACHED:
-                state[v], node[count], time[count] = _WAITING, v, now
+            if not passes:
+                for _ in range((1 + both_ways) * (wait == 0 and not from_v)):
+                    arcs[listed, 0], arcs[listed, 1], head[u] = v, head[u], listed
+                    u, v, listed = v, u, listed + 1
+                continue
+            u, v = (v, u) if from_v else (u, v)
+            if not _has(exposed, v):
+                _put(exposed, v)
+                node[count], time[count] = v, now
                 if traced:
                     entry[v], parent[count], origin[count] = count, entry[u], origin[entry[u]]
                 count += 1
@@ -141,19 +166,17 @@ def _sweep(
                 if first < origin[own] or (first == origin[own] and u < node[parent[own]]):
                     parent[own], origin[own] = entry[u], first
 
-        if used > 1:
+        if listed > 1:
             own = ripe
             while own < count:
                 arc, own = head[node[own]], own + 1
                 while arc:
                     w, arc = arcs[arc, 0], arcs[arc, 1]
-                    if state[w] == _UNREACHED:
-                        state[w], node[count], time[count] = _WAITING, w, now
-                        count += 1
-            for arc in range(1, used):
-                head[arcs[arc, 0]] = 0
-            for j in range(begin, k * (not both_ways)):
-                head[source[m - 1 - j if backward else j]] = 0
+                    if not _has(exposed, w):
+                        _put(exposed, w)
+                        node[count], time[count], count = w, now, count + 1
+            for j in range(begin, k):
+                head[source[m - 1 - j if backward else j]] = head[target[m - 1 - j if backward else j]] = 0
     return count
 
 

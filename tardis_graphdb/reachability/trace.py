@@ -8,10 +8,11 @@ import numpy as np
 from ..graph.axis import FOREVER
 from ..graph.course import Course
 from ..graph.rule import PathRule
+from ..graph.timeline import distinct
 from ..runtime.workers import ALONE, Workers
 from .search import spread_of
 from .search_kernel import EXPOSED, NODE, PARENT, SPELL_COLUMNS
-from .sweep import first_arrivals, sweepable
+from .sweep import Arrivals, first_arrivals, traceable
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,21 +29,27 @@ class Trace:
     arrival: np.ndarray
     strain: np.ndarray
     first_spell: np.ndarray
-    spells: np.ndarray
+    spells: np.ndarray | Arrivals
     nested: bool
     rule: PathRule
 
     def chain(self, index: int) -> tuple[list[int], list[int]]:
         """The nodes of the walk to ``nodes[index]``, from its source on, and the time of each hop."""
-        node, parent, time, shed = self.spells[self.first_spell[index]].tolist()
+        node, parent, time, shed = self._spell(self.first_spell[index])
         nodes, times = [node], []
         while parent >= 0:
             times.append(time)
             passed = min(time, max(shed, time - self.rule.linger))
-            node, parent, exposed, shed = self.spells[parent].tolist()
+            node, parent, exposed, shed = self._spell(parent)
             nodes.append(node)
             time = exposed if self.rule.span == FOREVER else max(exposed, passed - self.rule.span)
         return nodes[::-1], times[::-1]
+
+    def _spell(self, at: int) -> list[int]:
+        if isinstance(own := self.spells, Arrivals):
+            return [own.node.item(at), own.parent.item(at), own.time.item(at), FOREVER]
+        row: list[int] = own[at].tolist()
+        return row
 
     def take(self, chosen: np.ndarray) -> Self:
         """Some of the entries."""
@@ -70,7 +77,7 @@ def trace(
     timeline, n = course.timeline, max(course.timeline.n, 1)
     rule, limited = timeline.rule, course.deadline is not None or course.exposure is not None
     nested = rule.span == FOREVER and not limited and (course.earliest is None or len(sources) < 2)
-    if sweepable(course) and rule.wait and rule.span == FOREVER:
+    if traceable(course):
         return _swept(course, sources, wanted, nested)
     if len(strains := course.by_strain(sources)) == 1:
         found, first, spells = spread_of(course, sources, wanted)
@@ -84,15 +91,14 @@ def trace(
 
 
 def _swept(course: Course, sources: np.ndarray, wanted: np.ndarray, nested: bool) -> Trace:
-    nodes, times, parents, origin = first_arrivals(course, sources, traced=True)
-    spells = np.stack([nodes, parents, times, np.broadcast_to(FOREVER, len(nodes))]).T
+    nodes, times, parents, origin = spells = first_arrivals(course, sources, traced=True)
     via, kept, later = nodes.take(parents), wanted.take(nodes), slice(len(sources), None)
     via[: len(sources)] = -1
     if course.deadline is not None:
         kept[later] &= times[later] <= course.deadline[nodes[later]]
     if course.earliest is not None:
         kept[later] &= ~np.isin(nodes[later], sources)
-    columns = nodes, origin, via, times, np.zeros_like(nodes), np.arange(len(nodes))
+    columns = nodes, origin, via, times, np.zeros(len(nodes), np.int32), np.arange(len(nodes), dtype=np.int32)
     whole = Trace(*columns, spells, nested, course.timeline.rule)
     return whole if kept.all() else whole.take(kept)
 
@@ -121,7 +127,7 @@ def _merged(
         needed, frontier = np.zeros(len(spells), bool), first
         while len(frontier := frontier[~needed[frontier]]):
             needed[frontier] = True
-            frontier = np.unique(spells[frontier, PARENT])
+            frontier = distinct(spells[frontier, PARENT])
             frontier = frontier[frontier >= 0]
         number, spells = np.cumsum(needed) - 1 + offset, spells[needed]
         spells[:, PARENT] = np.where(spells[:, PARENT] < 0, -1, number[spells[:, PARENT]])

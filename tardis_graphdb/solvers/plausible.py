@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import warn
 from ..graph.axis import FOREVER
 from ..graph.problem import Problem
+from ..graph.timeline import distinct
 from ..options.spelling import named
 from ..reachability.cases import typed_carriers
 from ..reachability.sets import Sets, mask_of
@@ -78,7 +79,7 @@ def _swapped(
     kinds = None if question.costs is None else np.unique(question.costs, return_inverse=True)[1]
     wanted = question.targets[rows.targets]
     sets = without_twins(rows.sets if wanted.all() else rows.sets.take(wanted), rank, kinds, members)
-    used = np.unique(np.concatenate([sets.items, members, anywhere]))
+    used = distinct(np.concatenate([sets.items, members, anywhere]))
     order = np.argsort(rank[used], kind="stable")
     ranked, number = used[order], np.argsort(order).astype(np.int32)
     sets = Sets(sets.offsets, number[np.searchsorted(used, sets.items)])

@@ -23,13 +23,15 @@ TIMES = {
 
 @pytest.mark.parametrize("times", TIMES)
 @pytest.mark.parametrize("directed", [False, True])
-def test_contacts_are_sorted_and_distinct(times, directed):
+@pytest.mark.parametrize("in_place", [False, True])
+def test_contacts_are_sorted_and_distinct(times, directed, in_place):
     rng = np.random.default_rng(0)
     for n, m in ((1, 0), (3, 40), (300, 20_000)):
         (source, target), start = rng.integers(0, n, (2, m), np.int32), TIMES[times](rng, m)
         given = zip(start.tolist(), source.tolist(), target.tolist(), strict=True)
         rows = {(t, *((u, v) if directed else sorted((u, v)))) for t, u, v in given}
-        u, v, t, distinct, active = distinct_points(n + 1, source, target, start, directed)
+        u, v, t, distinct, active = distinct_points(n + 1, source, target, start, directed, in_place)
+        assert [f(start, default=0) for f in (min, max)] == [f(rows, default=[0])[0] for f in (min, max)]
         assert list(zip(t, u, v, strict=True)) == sorted(row for row in rows if row[1] != row[2])
         assert distinct == len(rows)
         assert set(np.flatnonzero(active)) == {node for row in rows for node in row[1:]}

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import counted
 from ...graph import timeline as timelines
 from ...graph.axis import FOREVER
-from ...graph.timeline import Timeline
+from ...graph.timeline import Timeline, distinct
 from ...runtime import memory
 from . import structure
 
@@ -31,7 +31,7 @@ def direct_contacts(timeline: Timeline, most: float = inf) -> tuple[Timeline, bo
     )
     lingers = timeline.target[order] < timeline.n + timeline.places - timeline.groups
     end = timeline.end[order] + timeline.rule.linger * lingers
-    starts, rows = structure.distinct(start), np.arange(len(order))
+    starts, rows = distinct(start), np.arange(len(order))
     over = np.searchsorted(
         place | np.searchsorted(starts, start), place | np.searchsorted(starts, end, "right")
     )
@@ -42,7 +42,7 @@ def direct_contacts(timeline: Timeline, most: float = inf) -> tuple[Timeline, bo
         first = np.repeat(rows, following)
         second = first + 1 + np.arange(total) - (np.cumsum(following) - following)[first]
     else:
-        leaves = place | np.searchsorted(structure.distinct(end), end)
+        leaves = place | np.searchsorted(distinct(end), end)
         lingering = np.maximum.accumulate(np.where(leaves == np.maximum.accumulate(leaves), rows, 0))[:-1]
         overlaps = over[lingering] > rows[1:]
         first, second = lingering[overlaps], rows[1:][overlaps]
@@ -58,7 +58,7 @@ def direct_contacts(timeline: Timeline, most: float = inf) -> tuple[Timeline, bo
 
 def edges(timeline: Timeline) -> np.ndarray:
     """The pairs that have a direct contact in either direction, in order, each with its smaller node first."""
-    return structure.pairs_of(structure.distinct(structure.pair_keys(timeline.source, timeline.target)))
+    return structure.pairs_of(distinct(structure.pair_keys(timeline.source, timeline.target)))
 
 
 def lifetime(timeline: Timeline) -> int:
@@ -73,7 +73,7 @@ def is_simple(timeline: Timeline) -> bool:
     """Whether each pair has a direct contact at one time only. If directed, each direction is a pair."""
     if timeline.end is not None and (timeline.end != timeline.start).any():
         return False
-    return len(structure.distinct(timeline.source.astype(np.int64) << 32 | timeline.target)) == len(timeline)
+    return len(distinct(timeline.source.astype(np.int64) << 32 | timeline.target)) == len(timeline)
 
 
 def is_proper(timeline: Timeline) -> bool:

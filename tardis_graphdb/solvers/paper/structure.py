@@ -10,16 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...graph.axis import FOREVER
-from ...graph.timeline import Timeline, changes
+from ...graph.timeline import Timeline, changes, distinct
 
 _BLOCK = 1 << 16
 _SHORT_LIFETIME = 32  # beyond this, the bound on reach exceeds any graph's size once a degree is 3
-
-
-def distinct(values: np.ndarray) -> np.ndarray:
-    """The distinct values in order. Sorting is several times faster than ``np.unique`` on integers."""
-    values = np.sort(values)
-    return values[changes(values)]
 
 
 def pair_keys(source: np.ndarray, target: np.ndarray) -> np.ndarray:

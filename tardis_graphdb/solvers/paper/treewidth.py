@@ -23,7 +23,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...errors import LimitError
-from ...graph.timeline import Timeline, changes
+from ...graph.timeline import Timeline, changes, distinct
 from ...options.spelling import named
 from ...reachability.sets import Sets
 from ...runtime import memory
@@ -105,7 +105,7 @@ def _arcs(timeline: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def _claims(timeline: Timeline) -> Sets:
     """For each node, the ranks of the times at which it can be reached."""
     _, receiver, snapshot = _arcs(timeline)
-    node, rank = structure.pairs_of(structure.distinct(receiver.astype(np.int64) << 32 | snapshot)).T
+    node, rank = structure.pairs_of(distinct(receiver.astype(np.int64) << 32 | snapshot)).T
     return Sets.sized(np.bincount(node, minlength=timeline.n), rank)
 
 
