@@ -14,7 +14,7 @@ import threading
 import time
 from collections import Counter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import distributed
 import polars as pl
@@ -34,7 +34,7 @@ class Usage(NamedTuple):
     cpu: float
 
     @classmethod
-    def of(cls, used: Any) -> "Usage":
+    def of(cls, used: resource.struct_rusage) -> "Usage":
         return cls(used.ru_maxrss * _BYTES_A_UNIT, used.ru_utime + used.ru_stime)
 
 
@@ -68,24 +68,27 @@ def _gigabytes(*sizes: float) -> str:
     return ", ".join(f"{size / 1e9:.2f}" for size in sizes) + " GB"
 
 
-def _kill_in_mid_sweep(client: distributed.Client, seen: list[Any], over: threading.Event) -> None:
+def _sweeps(cluster: distributed.LocalCluster) -> int:
+    ends = cluster.scheduler.task_prefixes.get("tardis-result")
+    return 0 if ends is None else ends.state_counts["memory"]
+
+
+def _kill_in_mid_sweep(client: distributed.Client, seen: list[object], over: threading.Event) -> None:
     """Kill a worker once it holds partitions and the solver's sweeps have begun."""
-
-    def sweeps(dask_scheduler: Any) -> int:
-        return dask_scheduler.task_prefixes["tardis-result"].state_counts["memory"]
-
     while not over.wait(0.2):
-        if "tardis-result" in client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.task_prefixes)):
-            if client.run_on_scheduler(sweeps) >= 3:
-                seen.append(next(iter(client.run(_own_usage).values())))
-                os.kill(seen[0][0], signal.SIGKILL)
-                return
+        if _sweeps(client.cluster) >= 3:
+            seen.append(own := next(iter(client.run(_own_usage).values())))
+            os.kill(own[0], signal.SIGKILL)
+            return
 
 
 def _on_cluster(path: Path, cap: int, *, kill: bool) -> Counter[str]:
     """Print a row, and return the workers' seconds by kind of task."""
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50, "threads_per_worker": 1}
-    settings |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}, "local_directory": str(path.parent)}
+    settings |= {
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+        "local_directory": str(path.parent),
+    }
     with (
         distributed.LocalCluster(n_workers=WORKERS, memory_limit=cap, **settings) as cluster,
         distributed.Client(cluster) as client,
@@ -100,18 +103,24 @@ def _on_cluster(path: Path, cap: int, *, kill: bool) -> Counter[str]:
             raise SystemExit("A worker passed its cap and was restarted, or none was killed.")
         cpu = own.cpu + sum(cpu for _, _, cpu in workers) + _own_usage()[2] - before[2]
         how = f"{WORKERS} workers capped at {_gigabytes(cap)}" + ", one killed" * kill
-        peaks = _gigabytes(own.peak), _gigabytes(*(peak for _, peak, _ in workers)), _gigabytes(_own_usage()[1])
+        peaks = (
+            _gigabytes(own.peak),
+            _gigabytes(*(peak for _, peak, _ in workers)),
+            _gigabytes(_own_usage()[1]),
+        )
         row(how, answer, seconds, cpu, *peaks)
-        costs = Counter({"client, CPU": own.cpu})
+        costs = Counter({"client, CPU": own.cpu, "scheduler, CPU": _own_usage()[2] - before[2]})
         for (context, *kind), amount in cluster.scheduler.cumulative_worker_metrics.items():
             if context == "execute" and kind[-2:] == ["thread-cpu", "seconds"]:
                 costs[f"workers, CPU in {kind[-3].removeprefix('tardis-')}"] += amount
         costs["workers, CPU in all"] = sum(cpu for _, _, cpu in workers)
-        sweeps = cluster.scheduler.task_prefixes["tardis-result"].state_counts["memory"]
-        return Counter({f"{name} ({sweeps} sweeps)" if "step" in name else name: s for name, s in costs.items()})
+        sweeps = _sweeps(cluster)
+        return Counter(
+            {f"{name} ({sweeps} sweeps)" if "step" in name else name: s for name, s in costs.items()}
+        )
 
 
-def main(contacts: int = 100_000_000) -> None:
+def main(contacts: int = 50_000_000) -> None:
     with tempfile.TemporaryDirectory() as folder:
         isolated(_write, path := Path(folder, "contacts.parquet"), contacts)
         header("run", "minimum", "time", "CPU", "peak of the client", "of the workers", "of the scheduler")
@@ -120,7 +129,15 @@ def main(contacts: int = 100_000_000) -> None:
         costs = _on_cluster(path, whole.peak // 3, kill=False)
         _on_cluster(path, whole.peak // 3, kill=True)
         answer, seconds, own = _solve(path, prelude=_SHORT.format(allowed := 3 * whole.peak // 5))
-        row(f"one process, told of {_gigabytes(allowed)}", answer, seconds, own.cpu, _gigabytes(own.peak), "", "")
+        row(
+            f"one process, told of {_gigabytes(allowed)}",
+            answer,
+            seconds,
+            own.cpu,
+            _gigabytes(own.peak),
+            "",
+            "",
+        )
     header("on the cluster", "seconds")
     for name, seconds in costs.items():
         if seconds >= 0.5:

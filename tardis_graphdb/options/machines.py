@@ -16,5 +16,8 @@ class MachineOptions(Group):
 
     threads: int | None = option(COUNT, "How many threads to use. Default: all cores.", least=1)
     scheduler: object = option(
-        SCHEDULER, "The address of a Dask scheduler, or in Python its client.", local=True
+        SCHEDULER,
+        "The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in Parquet "
+        "files then stay on its workers.",
+        local=True,
     )

@@ -6,13 +6,16 @@ task, never scattered, and no task changes its input: so Dask can spill any of t
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from operator import attrgetter
-from typing import Any
+from typing import NamedTuple, cast
 from uuid import uuid4
 from weakref import WeakSet
 
 import dask
+import numpy as np
+from distributed import Future, Scheduler
 
 from ..errors import TardisError, counted
 from ..options.spelling import Spelling, current, spelt_as
@@ -20,27 +23,39 @@ from ..runtime.cluster import Cluster, giving_up
 from ..runtime.progress import task
 from ..runtime.workers import in_order
 from .partition import Partition
-from .store import SHARE, Kept, Stage, Store, Sweep, T
+from .store import SHARE, Item, Kept, Shared, Stage, Store, Sweep, T
 
-_LOOK_SECONDS, _STALL_SECONDS = 2, 90
+_LOOK_SECONDS, STALL_SECONDS = 2, 90
 _NO_LIMIT = 4 << 30  # bytes, taken for a worker that states none
+
+
+class _Worker(NamedTuple):
+    """A worker that is restarted keeps its name."""
+
+    name: object
+    paused: bool
+    memory: int
+    threads: int
 
 
 class Remote(Store):
     def __init__(self, cluster: Cluster) -> None:
-        self._client, self._futures = cluster.client, WeakSet[Any]()
-        workers = self._client.run_on_scheduler(_workers)
-        self.machines, self._threads = len(workers), sum(threads for _, _, threads in workers.values())
+        self._client, self._futures, workers = cluster.client, WeakSet[Future](), _workers_of(cluster)
+        self._cluster, self._names = cluster, [worker.name for worker in workers]
+        self.machines, self._threads = len(workers), sum(worker.threads for worker in workers)
         self.place = f"on {counted(self.machines, 'worker')}"
-        self.room = int(SHARE * min((limit or _NO_LIMIT) / threads for _, limit, threads in workers.values()))
+        self.room = int(SHARE * min((worker.memory or _NO_LIMIT) / worker.threads for worker in workers))
 
     def everywhere(self, function: Callable[[], T]) -> list[T]:
         """What a function returns on each worker."""
-        return list(self._client.run(function, on_error="ignore").values())
+        with giving_up():
+            return list(self._client.run(function, on_error="ignore").values())
 
-    def _submit(self, name: str, function: Callable[..., Any], *values: Kept, at: Any = None) -> Any:
+    def _submit(
+        self, name: str, function: Callable[..., object], *values: object, at: Sequence[str] = ()
+    ) -> Future:
         """What is bound into ``function`` travels as it is, and ``values`` are futures."""
-        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
+        with giving_up(), dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
             future = self._client.submit(
                 partial(_call, current(), function),
                 *values,
@@ -51,85 +66,94 @@ class Remote(Store):
         self._futures.add(future)
         return future
 
-    def _wait(self, future: Any) -> Any:
+    def _wait(self, future: Future) -> Future:
         """Dask itself would wait for ever if no worker is left, or if one stays paused for lack of memory."""
         fine = time.monotonic()
         while True:
-            try:
-                with giving_up():
-                    future.exception(timeout=_LOOK_SECONDS)
+            with suppress(TimeoutError), giving_up():
+                future.exception(timeout=_LOOK_SECONDS)
                 return future
-            except TimeoutError:
-                with giving_up():
-                    states = [state for state, _, _ in self._client.run_on_scheduler(_workers).values()]
-            if states and "paused" not in states:
+            if (workers := _workers_of(self._cluster)) and not any(worker.paused for worker in workers):
                 fine = time.monotonic()
-            elif time.monotonic() > fine + _STALL_SECONDS:
+            elif time.monotonic() > fine + STALL_SECONDS:
                 raise TardisError(
                     "A Dask worker stays paused, because it lacks memory. Give each worker more, or fewer threads."
-                    if states
+                    if workers
                     else "The Dask cluster has no workers left. Check their logs, and start them again."
                 )
 
-    def _result(self, future: Any) -> Any:
+    def _result(self, future: Future) -> object:
         with giving_up():
             return self._wait(future).result()
 
-    def keep(self, function: Callable[[], object]) -> Kept:
-        return self._submit("keep", function)
+    def keep(self, function: Callable[[], T]) -> Kept[T]:
+        return Kept(self._submit("keep", function))
 
-    def each(self, function: Callable[[Any, Any], T], shared: Kept, items: Iterable[Any]) -> Iterator[T]:
-        futures = (self._submit("read", partial(_on, function, (item,)), shared) for item in items)
-        return in_order(futures, 2 * self._threads, self._result)
+    def each(
+        self, function: Callable[[Shared, Item], T], shared: Kept[Shared], items: Iterable[Item]
+    ) -> Iterator[T]:
+        futures = (self._submit("read", partial(_on, function, (item,)), shared.handle) for item in items)
+        return cast(Iterator[T], in_order(futures, 2 * self._threads, self._result))
 
     def exchange(
         self,
-        split: Callable[[Any, Any, range], list[Any]],
-        join: Callable[[Any, list[Any]], Partition],
-        shared: Kept,
-        items: Sequence[tuple[Any, range]],
+        split: Callable[[Shared, Item, range], list[np.ndarray]],
+        join: Callable[[Shared, list[np.ndarray]], Partition],
+        shared: Kept[Shared],
+        items: Sequence[tuple[Item, range]],
         count: int,
-    ) -> list[Kept]:
-        slices: list[list[Any]] = [[] for _ in range(count)]
+    ) -> list[Kept[Partition]]:
+        slices, partitions = [list[object]() for _ in range(count)], []
         for item in items:
             work = partial(_call, current(), partial(_on, split, item))
-            cut = dask.delayed(work, nout=len(item[1]))(shared, dask_key_name=_key("split"))
-            for index, own in zip(item[1], cut, strict=True):
-                slices[index].append(own)
-        addresses, partitions = sorted(self._client.nthreads()) or [None], []
+            cut = dask.delayed(work, nout=len(item[1]))(shared.handle, dask_key_name=_key("split"))
+            with dask.annotate(
+                priority=2
+            ):  # else all would be spilled together, and read back for each slice
+                for index, own in zip(item[1], cut, strict=True):
+                    slices[index].append(own)
         for index, own in enumerate(slices):
-            with dask.annotate(workers=addresses[index * len(addresses) // count], allow_other_workers=True):
-                partitions.append(dask.delayed(join)(shared, own, dask_key_name=_key("partition")))
-        futures = self._client.compute(partitions, optimize_graph=False)
+            home = self._names[index * self.machines // count]
+            with dask.annotate(workers=[home], allow_other_workers=True, priority=1):
+                partitions.append(dask.delayed(join)(shared.handle, own, dask_key_name=_key("partition")))
+        with giving_up():
+            futures = self._client.compute(partitions, optimize_graph=False)
         self._futures.update(futures)
         with task("Cutting by time", count) as advance:
             for future in futures:
                 if self._wait(future).status in ("error", "cancelled"):
                     self._result(future)
                 advance(1)
-        return list(futures)
+        return list(map(Kept, futures))
 
     def sweep(
-        self, start: Callable[[Any, Any], Sweep[T]], shared: Kept, runs: Iterable[tuple[Any, list[Stage]]]
+        self,
+        start: Callable[[Shared, Item], Sweep[Shared, T]],
+        shared: Kept[Shared],
+        runs: Iterable[tuple[Item, list[Stage]]],
     ) -> Iterator[T]:
-        return in_order((self._chain(start, shared, *run) for run in runs), self._threads + 1, self._result)
+        chains = (self._chain(partial(_on, start, (item,)), shared.handle, stages) for item, stages in runs)
+        return cast(Iterator[T], in_order(chains, self._threads + 1, self._result))
 
-    def _chain(self, start: Callable[..., Any], shared: Kept, item: Any, stages: list[Stage]) -> Any:
-        needed: list[Any] = [partition for stage in stages for partition in stage.partitions]
+    def _chain(self, start: Callable[[object], object], shared: object, stages: list[Stage]) -> Future:
+        """Each step runs where its partition is."""
+        futures = [[cast(Future, kept.handle) for kept in stage.partitions] for stage in stages]
         with giving_up():
-            holders = self._client.who_has(needed) if needed else {}
-        at = holders.get(needed[0].key) if needed else None
-        state = self._submit("start", partial(_on, start, (item,)), shared, at=at)
-        for partitions, repeat in stages:
+            holders = self._client.who_has([future for own in futures for future in own]) if futures else {}
+        at = holders.get(futures[0][0].key, ()) if futures else ()
+        state = self._submit("start", start, shared, at=at)
+        for partitions, stage in zip(futures, stages, strict=True):
             before = None
             while True:
                 for partition in partitions:
-                    at = holders.get(partition.key)  # type: ignore[attr-defined]
+                    at = holders.get(partition.key, ())
                     state = self._submit("step", _step, shared, state, partition, at=at)
-                if not repeat:
+                if not stage.repeat:
                     break
-                if before == (before := self._result(self._submit("changes", _CHANGES, state, at=at))):
+                changes = self._result(self._submit("changes", attrgetter("changes"), state, at=at))
+                if changes == before:
                     break
+                before = changes
         return self._submit("result", _finish, shared, state, at=at)
 
     def close(self) -> None:
@@ -137,17 +161,18 @@ class Remote(Store):
             future.release()
 
 
-_CHANGES = attrgetter("changes")
-
-
 def _key(name: str) -> str:
     return f"tardis-{name}-{uuid4().hex}"
 
 
-def _workers(dask_scheduler: Any) -> dict[str, tuple[str, int, int]]:
-    return {
-        at: (one.status.name, one.memory_limit, one.nthreads) for at, one in dask_scheduler.workers.items()
-    }
+def _workers_of(cluster: Cluster) -> list[_Worker]:
+    with giving_up():
+        return [_Worker(*one) for one in cluster.client.run_on_scheduler(_workers)]
+
+
+def _workers(dask_scheduler: Scheduler) -> list[tuple[object, bool, int, int]]:
+    workers = dask_scheduler.workers.values()
+    return [(one.name, one.status.name == "paused", one.memory_limit, one.nthreads) for one in workers]
 
 
 def _call(caller: Spelling, function: Callable[..., T], *values: object) -> T:
@@ -159,11 +184,11 @@ def _on(function: Callable[..., T], arguments: tuple[object, ...], shared: objec
     return function(shared, *arguments)
 
 
-def _step(shared: object, state: Sweep[T], partition: Partition) -> Sweep[T]:
+def _step(shared: Shared, state: Sweep[Shared, T], partition: Partition) -> Sweep[Shared, T]:
     state = state.copy()
     state.step(shared, partition)
     return state
 
 
-def _finish(shared: object, state: Sweep[T]) -> T:
+def _finish(shared: Shared, state: Sweep[Shared, T]) -> T:
     return state.result(shared)

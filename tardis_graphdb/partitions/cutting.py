@@ -6,7 +6,6 @@ dealt out among several by pair.
 
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -33,7 +32,8 @@ from .times import Glimpse, ticks_on
 
 _LEAST_ROWS, _USUAL_ROWS = 100_000, 2_000_000
 _BYTES_A_ROW = 80  # while a partition is sorted
-_Slice = tuple[np.ndarray, np.ndarray, np.ndarray]
+_CONTACT = np.dtype([("source", "i4"), ("target", "i4"), ("tick", "i8")])
+_BYTES = np.dtype("V16")  # the same without fields, which numpy moves much faster
 
 
 class _Cuts(NamedTuple):
@@ -87,7 +87,7 @@ def _opened(order: _Order, keys: Keys) -> tuple[_Order, Directory]:
     return order, Directory(keys)
 
 
-def _contacts(order: _Order, directory: Directory, piece: Piece) -> _Slice:
+def _contacts(order: _Order, directory: Directory, piece: Piece) -> np.ndarray:
     with held():
         rows = Rows(piece, order.analysis)
         ticks = ticks_on(order.clock.axis, rows.times())
@@ -95,24 +95,28 @@ def _contacts(order: _Order, directory: Directory, piece: Piece) -> _Slice:
     source, target = directory.positions(rows.source), directory.positions(rows.target)
     if order.present is not None:
         keep &= order.present[source] & order.present[target]
-    return (source, target, ticks) if keep.all() else (source[keep], target[keep], ticks[keep])
+    contacts = np.empty(len(ticks), _CONTACT)
+    contacts["source"], contacts["target"], contacts["tick"] = source, target, ticks
+    return contacts.view(_BYTES) if keep.all() else contacts.view(_BYTES)[keep]
 
 
-def _split(shared: tuple[_Order, Directory], pieces: list[Piece], wanted: range) -> list[list[_Slice]]:
-    order, slices = shared[0], [list[_Slice]() for _ in wanted]
-    for piece in pieces:
-        source, target, ticks = _contacts(*shared, piece)
-        own = order.cuts.partitions(source, target, order.clock.steps(ticks)) - wanted.start
-        sizes = np.bincount(own, minlength=len(wanted))
-        ranked = np.argsort(own.astype(np.uint16) if len(wanted) < 2**16 else own, kind="stable")
-        for kept, rows in zip(slices, np.split(ranked, np.cumsum(sizes)[:-1]), strict=True):
-            kept += [(source[rows], target[rows], ticks[rows])] * bool(len(rows))
-    return slices
+def _split(shared: tuple[_Order, Directory], pieces: list[Piece], wanted: range) -> list[np.ndarray]:
+    order, contacts = shared[0], np.concatenate([_contacts(*shared, piece) for piece in pieces])
+    source, target, ticks = _columns(contacts)
+    own = order.cuts.partitions(source, target, order.clock.steps(ticks)) - wanted.start
+    stops = np.cumsum(np.bincount(own, minlength=len(wanted)))
+    assert len(stops) == len(wanted)
+    ranked = np.argsort(own.astype(np.uint16) if len(wanted) < 2**16 else own, kind="stable")
+    return [contacts[rows] for rows in np.split(ranked, stops[:-1])]
 
 
-def _join(shared: tuple[_Order, Directory], slices: list[list[_Slice]]) -> Partition:
-    order, nothing = shared[0], (np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))
-    source, target, ticks = map(np.concatenate, zip(nothing, *chain(*slices), strict=True))
+def _columns(contacts: np.ndarray) -> list[np.ndarray]:
+    return [contacts.view(_CONTACT)[name] for name in ("source", "target", "tick")]
+
+
+def _join(shared: tuple[_Order, Directory], slices: list[np.ndarray]) -> Partition:
+    order, columns = shared[0], zip(*map(_columns, [np.empty(0, _BYTES), *slices]), strict=True)
+    source, target, ticks = map(np.concatenate, columns)
     partition = Partition.of(order.n, source, target, order.clock.steps(ticks), order.directed)
     if order.clock.resolution == 1 or not len(ticks):
         return partition
@@ -158,7 +162,7 @@ def _timeline(
         Stage(partitions[first:stop], repeat=stop - first > 1 and rule.wait == 0)
         for first, stop in zip(cuts.offsets, cuts.offsets[1:], strict=False)
     ]
-    (census,) = store.sweep(Counting, store.keep(partial(int, n)), [(None, [Stage(partitions, False)])])
+    (census,) = store.sweep(Counting, store.share(n), [(None, [Stage(partitions, False)])])
     note(f"The contacts are in {counted(len(partitions), 'partition')}, {store.place}.")
     if graph.tallies:
         pieces = (one.piece for one in graph.glimpses)

@@ -4,93 +4,100 @@ import pickle
 import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
-from typing import Any
+from contextlib import closing, suppress
+from typing import Generic, cast
+
+import numpy as np
 
 from ..errors import LimitError
 from ..runtime import memory
 from ..runtime.progress import task
 from ..runtime.workers import Workers
 from .partition import Partition
-from .store import SHARE, Kept, Stage, Store, Sweep, T
+from .store import SHARE, Item, Kept, Shared, Stage, Store, Sweep, T
 
 
-class _Shelf:
+class _Shelf(Generic[T]):
     def __init__(self) -> None:
-        self.file, self._lock = tempfile.TemporaryFile(), threading.Lock()  # noqa: SIM115
+        self._file, self._lock = tempfile.TemporaryFile(), threading.Lock()  # noqa: SIM115
 
-    def put(self, value: object) -> int:
+    def put(self, value: T) -> Kept[T]:
         with self._lock:
             try:
-                place = self.file.seek(0, 2)
-                pickle.dump(value, self.file, protocol=5)
-                self.file.flush()
+                place = self._file.seek(0, 2)
+                pickle.dump(value, self._file, protocol=5)
+                self._file.flush()
             except OSError as error:
                 raise LimitError(
                     f"Cannot keep the contacts in {tempfile.gettempdir()}: {error.strerror}. Set TMPDIR to a folder "
                     "on a disk with 40 bytes free for each contact."
                 ) from None
-            return place
+            return Kept(place)
 
-    def get(self, place: Any) -> Any:
+    def get(self, kept: Kept[T]) -> T:
         with self._lock:
-            self.file.seek(place)
-            return pickle.load(self.file)
+            self._file.seek(cast(int, kept.handle))
+            return cast(T, pickle.load(self._file))
+
+    def close(self) -> None:
+        with self._lock, suppress(OSError):  # a full disk has been reported
+            self._file.close()
 
 
 class Disk(Store):
     machines = 1
 
     def __init__(self, threads: int) -> None:
-        self._workers, self._shelves = Workers(threads), [_Shelf()]
+        self._workers, self._partitions = Workers(threads), _Shelf[Partition]()
         self.place = f"in a temporary file in {tempfile.gettempdir()}"
         self.room = int(SHARE * memory.available() / threads)
 
-    def keep(self, function: Callable[[], object]) -> Kept:
-        return function()
+    def keep(self, function: Callable[[], T]) -> Kept[T]:
+        return Kept(function())
 
-    def each(self, function: Callable[[Any, Any], T], shared: Kept, items: Iterable[Any]) -> Iterator[T]:
-        return self._workers.map(function, shared, items)
+    def each(
+        self, function: Callable[[Shared, Item], T], shared: Kept[Shared], items: Iterable[Item]
+    ) -> Iterator[T]:
+        return self._workers.map(function, cast(Shared, shared.handle), items)
 
     def exchange(
         self,
-        split: Callable[[Any, Any, range], list[Any]],
-        join: Callable[[Any, list[Any]], Partition],
-        shared: Kept,
-        items: Sequence[tuple[Any, range]],
+        split: Callable[[Shared, Item, range], list[np.ndarray]],
+        join: Callable[[Shared, list[np.ndarray]], Partition],
+        shared: Kept[Shared],
+        items: Sequence[tuple[Item, range]],
         count: int,
-    ) -> list[Kept]:
-        self._shelves.append(slices := _Shelf())
-        places: list[list[int]] = [[] for _ in range(count)]
+    ) -> list[Kept[Partition]]:
+        def put(shared: Shared, item: tuple[Item, range]) -> list[tuple[int, Kept[np.ndarray]]]:
+            return list(zip(item[1], map(shelf.put, split(shared, *item)), strict=True))
 
-        def put(shared: Kept, item: tuple[Any, range]) -> Iterable[tuple[int, int]]:
-            return list(zip(item[1], map(slices.put, split(shared, *item)), strict=True))
+        def joined(shared: Shared, own: list[Kept[np.ndarray]]) -> Kept[Partition]:
+            return self._partitions.put(join(shared, list(map(shelf.get, own))))
 
-        def joined(shared: Kept, own: list[int]) -> Kept:
-            return self._shelves[0].put(join(shared, list(map(slices.get, own))))
-
-        with task("Cutting by time", len(items) + count) as advance:
+        slices, kept = [list[Kept[np.ndarray]]() for _ in range(count)], []
+        with closing(_Shelf[np.ndarray]()) as shelf, task("Cutting by time", len(items) + count) as advance:
             for written in self.each(put, shared, items):
                 for index, place in written:
-                    places[index].append(place)
+                    slices[index].append(place)
                 advance(1)
-            kept = []
-            for partition in self.each(joined, shared, places):
+            for partition in self.each(joined, shared, slices):
                 kept.append(partition)
                 advance(1)
-        self._shelves.pop().file.close()
         return kept
 
     def sweep(
-        self, start: Callable[[Any, Any], Sweep[T]], shared: Kept, runs: Iterable[tuple[Any, list[Stage]]]
+        self,
+        start: Callable[[Shared, Item], Sweep[Shared, T]],
+        shared: Kept[Shared],
+        runs: Iterable[tuple[Item, list[Stage]]],
     ) -> Iterator[T]:
-        def run(shared: Kept, own: tuple[Any, list[Stage]]) -> T:
+        def run(shared: Shared, own: tuple[Item, list[Stage]]) -> T:
             state = start(shared, own[0])
             for partitions, repeat in own[1]:
                 while True:
                     before = state.changes
                     for partition in partitions:
-                        state.step(shared, self._shelves[0].get(partition))
+                        state.step(shared, self._partitions.get(partition))
                     if not repeat or state.changes == before:
                         break
             return state.result(shared)
@@ -99,6 +106,4 @@ class Disk(Store):
 
     def close(self) -> None:
         self._workers.close()
-        for shelf in self._shelves:
-            with suppress(OSError):  # a full disk has been reported
-                shelf.file.close()
+        self._partitions.close()

@@ -105,7 +105,7 @@ class Tallies:
 
 
 def _total(condition: Condition, parts: list[Tally]) -> Tally:
-    seen, verdicts = Counter[object](), {}
+    seen, verdicts = Counter[object](), dict[object, bool]()
     for part in parts:
         seen.update(part.seen)
         verdicts |= part.verdicts

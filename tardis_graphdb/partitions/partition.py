@@ -58,7 +58,7 @@ class Partition:
 
     def arcs(self, n: int, rule: PathRule, backward: bool) -> Arcs:
         order, side = (-1, int(rule.directed)) if backward else (1, 0)
-        ends = np.require(self.ends, requirements="CAW").ravel()
+        ends = np.require(self.ends, requirements=("C", "A", "W")).ravel()
         begins, stops = 2 * self.offsets[:-1][::order] + side, 2 * self.offsets[1:][::order]
         arcs = Arcs(ends, order * self.times[::order], begins, stops, 1 + rule.directed, _NO_ARCS, _NO_ARCS)
         if rule.wait == 0:

@@ -79,13 +79,13 @@ class Piece(NamedTuple):
 
     file: File
     first: int
-    count: int
+    rows: int
     alone: bool
     form: str | None = None
 
     @property
     def place(self) -> str:
-        return f"rows {self.first + 1:,} to {self.first + self.count:,} of {self.file.name}"
+        return f"rows {self.first + 1:,} to {self.first + self.rows:,} of {self.file.name}"
 
 
 def pieces_of(files: list[File], rows: int, *, alone: bool) -> list[Piece]:
@@ -162,8 +162,8 @@ def _batch(piece: Piece, wanted: list[int]) -> Batch:
     if fingerprint(file.path) != file.mark:
         raise InputError(f"{file.name} has changed or gone since its reading began. Run this again.")
     with _scanned(file.path, file.name) as scan:
-        frame = scan.select(pl.nth(wanted)).slice(piece.first, piece.count).collect()
+        frame = scan.select(pl.nth(wanted)).slice(piece.first, piece.rows).collect()
     batches = memory_table(frame, frame.columns, file.name).batches(range(len(wanted)))
     frame = pl.concat(batch.frame for batch in batches)
     frame.columns = list(map(str, wanted))
-    return Batch(frame, np.arange(piece.count) + piece.first + 1)
+    return Batch(frame, np.arange(piece.rows) + piece.first + 1)

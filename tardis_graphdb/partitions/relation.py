@@ -1,10 +1,9 @@
 """Which sources reach which targets, by sweeps through the partitions. The solver is the one used in memory."""
 
 from collections.abc import Callable, Iterator
-from copy import copy
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any, cast
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ..reachability.sets import Sets
 from ..reachability.trace import Trace
 from ..runtime.progress import task
 from ..runtime.workers import ALONE, Workers
-from .store import Kept, Sweep, T
+from .store import Item, Kept, Sweep, T
 from .sweeps.bits import Block, Listing, Tallying, bytes_a_word, shortest
 from .sweeps.heading import Heading
 from .sweeps.nodes import Departures
@@ -40,10 +39,12 @@ class PartitionedRelation(Relation):
         return PartitionedRelation(self.course.reversed())
 
     @cached_property
-    def _heading(self) -> Kept:
-        return self._timeline.store.keep(partial(copy, Heading.of(self.course)))
+    def _heading(self) -> Kept[Heading]:
+        return self._timeline.store.share(Heading.of(self.course))
 
-    def _sweep(self, start: Callable[[Heading, Any], Sweep[T]], item: object, since: int = -FOREVER) -> T:
+    def _sweep(
+        self, start: Callable[[Heading, Item], Sweep[Heading, T]], item: Item, since: int = -FOREVER
+    ) -> T:
         (result,) = self._timeline.store.sweep(start, self._heading, [(item, self._timeline.since(since))])
         return result
 
@@ -53,14 +54,10 @@ class PartitionedRelation(Relation):
         first = self._sweep(Departures, None)
         return first if self.course.earliest is None else np.maximum(first, self.course.earliest)
 
-    @cached_property
-    def _words(self) -> int:
-        """How wide a block can be."""
-        return (
-            BITS // 64
-            if BITS // 64 * bytes_a_word(Heading.of(self.course)) <= self._timeline.store.room
-            else 1
-        )
+    def _width(self, sources: int) -> int:
+        """How many bits a block has: one word, unless more are of use and fit."""
+        fits = BITS // 64 * bytes_a_word(Heading.of(self.course)) <= self._timeline.store.room
+        return BITS if fits and sources > 64 else 64
 
     def reached(self, sources: np.ndarray, workers: Workers = ALONE) -> np.ndarray:
         return self._sweep(Reaching, sources)
@@ -119,11 +116,11 @@ class PartitionedRelation(Relation):
 
     def _listed(self, sources: np.ndarray, most: float) -> tuple[np.ndarray, Sets]:
         """The indices of the sources that reach the fewest, and whom they reach."""
-        width, timeline = 64 * self._words, self._timeline
+        width, timeline = self._width(len(sources)), self._timeline
         blocks = [sources[i : i + width] for i in range(0, len(sources), width)]
         runs = (
             (
-                (Block(own, np.arange(len(own)), self._words), most),
+                (Block(own, np.arange(len(own)), width // 64), most),
                 timeline.since(self._departures[own].min()),
             )
             for own in blocks
@@ -151,13 +148,13 @@ class PartitionedRelation(Relation):
 
         Components never meet, so each uses the same bits. Late sources go together, and skip early partitions.
         """
-        timeline, n, width = self._timeline, self._timeline.n, 64 * self._words
+        timeline, n = self._timeline, self._timeline.n
         outward, inward = np.zeros((2, n), np.int64)
         if not sources.any():
             return outward, inward
         component, origins = timeline.census.component, np.flatnonzero(sources)
         sizes = np.bincount(component[origins], minlength=n)
-        rank = np.empty(n, np.int32)
+        width, rank = self._width(int(sizes.max())), np.empty(n, np.int32)
         rank[np.argsort(-sizes, kind="stable")] = np.arange(n)
 
         def grouped(nodes: np.ndarray) -> Sets:
@@ -173,12 +170,10 @@ class PartitionedRelation(Relation):
             )
             bits = np.arange(own.offsets[-1]) - own.offsets[own.owners]
             return Block(
-                groups.items[groups.offsets[own.owners] + skipped + bits], bits, self._words
+                groups.items[groups.offsets[own.owners] + skipped + bits], bits, width // 64
             ), own.sizes
 
-        shared = timeline.store.keep(
-            partial(copy, (Heading.of(self.course), grouped(np.flatnonzero(targets))))
-        )
+        shared = timeline.store.share((Heading.of(self.course), grouped(np.flatnonzero(targets))))
         runs = ((item, timeline.since(self._departures[item[0].sources].min())) for item in map(block, skips))
         with task("Counting who reaches whom", len(skips)) as advance:
             for skipped, (out, into) in zip(skips, timeline.store.sweep(Tallying, shared, runs), strict=True):

@@ -33,10 +33,10 @@ def scan(files: Paths, *, options: Analysis) -> "Scan":
     ...     tg.solve(scan(folder)).members
     ['a']
     """
-    given = files if isinstance(files, list | tuple) else [files]
+    given = list(files) if isinstance(files, list | tuple) else [files]
     if not given or not all(isinstance(one, str | os.PathLike) for one in given):
         raise InputError(f"Cannot scan a {type(files).__name__}. Give paths; a frame goes to tg.read.")
-    paths = expanded(tuple(map(os.fspath, given)))
+    paths = expanded(tuple(os.fspath(one) for one in given if isinstance(one, str | os.PathLike)))
     if other := [path for path in paths if not is_parquet(path)]:
         raise InputError(
             f"{other[0]!r} is not a Parquet file, or cannot be opened. Other tables go to tg.read."
@@ -86,7 +86,8 @@ class Scan:
             return analysis
         own = {name: value for name, value in self.options.given().items() if name in _READING}
         own = {name: value for name, value in own.items() if name not in analysis.given()}
-        return replace(analysis, **own | {"where": (*self.options.where, *analysis.where)})
+        own["where"] = (*self.options.where, *analysis.where)
+        return replace(analysis, **own)
 
     def __repr__(self) -> str:
         return f"<Scan: {some(self.paths, 3)}>"

@@ -1,9 +1,7 @@
 """The first reading: who there is, what the times are, and all that deserves a warning. No rows are kept."""
 
 import re
-from copy import copy
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +23,7 @@ from ..runtime.progress import note, task
 from .directory import Keys
 from .matching import Matching, Seen, Tallies, seen_in
 from .pieces import BadRows, File, NeedsMemoryError, Piece, Rows, pieces_of
-from .store import Store
+from .store import Kept, Store
 from .times import Glimpse, common_axis, settled_form, ticks_on
 
 MOST_ROWS = 500_000
@@ -113,7 +111,7 @@ def survey(files: list[File], analysis: Analysis, store: Store) -> PartitionedGr
     size = min(MOST_ROWS, max(store.room // _BYTES_A_ROW, MOST_ROWS // 10))
     pieces = pieces_of(files, size, alone=len(files) == 1 and analysis.nodes is None)
     plain, people, tallies = for_workers(analysis), _People(), Tallies(analysis)
-    shared, summaries, bad = store.keep(partial(copy, plain)), [], {file: BadRows() for file in files}
+    shared, summaries, bad = store.share(plain), [], {file: BadRows() for file in files}
     with task(f"Reading {_title(files)}", len(pieces)) as advance:
         for piece, summary in zip(pieces, store.each(_summary, shared, pieces), strict=True):
             people.add(summary.ids)
@@ -133,10 +131,12 @@ def survey(files: list[File], analysis: Analysis, store: Store) -> PartitionedGr
         names, integers = people.sorted(), people.integers
         del people
         ticks = np.concatenate([np.empty(0, np.int64), *(one.reading.ticks for one in glimpses)])
-        start = ticks[[0, ticks.argmin(), ticks.argmax()]] if len(ticks) else ticks
+        start = np.array([ticks[0], ticks.min(), ticks.max()]) if len(ticks) else ticks
         nobody = np.empty(0, np.int32)
         ids = listed(names, integers=False)
-        graph = TemporalGraph(ids=ids, source=nobody, target=nobody, start=start, axis=axis)
+        graph = TemporalGraph(
+            ids=ids, source=nobody, target=nobody, start=start, axis=axis, directed=bool(analysis.directed)
+        )
         if with_lists_split(graph) is not graph:
             raise NeedsMemoryError("A cell that lists several ids")
         positions = None
@@ -151,7 +151,7 @@ def survey(files: list[File], analysis: Analysis, store: Store) -> PartitionedGr
     _mind_strays(files, glimpses, axis, store, shared)
     matching, totals = tallies.finish()
     return PartitionedGraph(
-        **vars(graph) | {"directed": bool(analysis.directed)},
+        **vars(graph),
         store=store,
         glimpses=glimpses,
         keys=Keys.of(names, positions, integers=integers),
@@ -173,7 +173,7 @@ def _title(files: list[File]) -> str:
 
 
 def _settled(
-    pieces: list[Piece], summaries: list[_Summary], analysis: Analysis, store: Store, shared: object
+    pieces: list[Piece], summaries: list[_Summary], analysis: Analysis, store: Store, shared: Kept[Analysis]
 ) -> list[Glimpse]:
     """Read pieces again where the others say how, and put their new summaries in place."""
     clear = [summary.times for summary in summaries if isinstance(summary.times, Glimpse)]
@@ -240,7 +240,7 @@ def _strays(
 
 
 def _mind_strays(
-    files: list[File], glimpses: list[Glimpse], axis: TimeAxis, store: Store, shared: object
+    files: list[File], glimpses: list[Glimpse], axis: TimeAxis, store: Store, shared: Kept[Analysis]
 ) -> None:
     total = sum(one.rows for one in glimpses)
     if total < 2:

@@ -3,12 +3,11 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 from uuid import uuid4
 
 from ..errors import InputError, TardisError
 from ..options.spelling import Spelling, current, named, spelt_as
-from .workers import T, Workers, in_order
+from .workers import P, S, T, Workers, in_order
 
 try:
     import distributed
@@ -25,11 +24,11 @@ _CONNECT_SECONDS = 10
 class _Shared(distributed.WorkerPlugin):
     """Data that each worker gets once. Unlike scattered data, it also reaches workers that join or restart."""
 
-    def __init__(self, name: str, value: Any) -> None:
+    def __init__(self, name: str, value: object) -> None:
         self.name, self.value = name, value
 
 
-def _call(function: Callable[[Any, Any], T], name: str | None, item: object, caller: Spelling) -> T:
+def _call(function: Callable[..., T], name: str | None, item: object, caller: Spelling) -> T:
     shared = name and distributed.get_worker().plugins[name].value  # type: ignore[attr-defined]
     with spelt_as(*caller):
         return function(shared, item)
@@ -54,15 +53,16 @@ def giving_up() -> Iterator[None]:
 class Cluster(Workers):
     """Takes a scheduler's address, or a client, which it leaves open."""
 
-    def __init__(self, scheduler: Any, threads: int) -> None:
+    def __init__(self, scheduler: object, threads: int) -> None:
         super().__init__(threads)
+        self.client: distributed.Client
         self._own = not isinstance(scheduler, distributed.Client)
         self._sent: dict[tuple[int, ...], _Shared] = {}
         try:
             self.client = (
-                distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-                if self._own
-                else scheduler
+                scheduler
+                if isinstance(scheduler, distributed.Client)
+                else distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
             )
         except (OSError, ValueError, TypeError):
             raise InputError(
@@ -77,7 +77,7 @@ class Cluster(Workers):
             time.sleep(0.1)
         self._ahead = 2 * slots
 
-    def map(self, function: Callable[[Any, Any], T], shared: Any, items: Iterable[Any]) -> Iterator[T]:
+    def map(self, function: Callable[[S, P], T], shared: S, items: Iterable[P]) -> Iterator[T]:
         key = tuple(map(id, shared)) if type(shared) is tuple else (id(shared),)
         if shared is not None and key not in self._sent:
             self._sent[key] = _Shared(f"tardis-{uuid4().hex}", shared)
@@ -85,7 +85,7 @@ class Cluster(Workers):
         name = None if shared is None else self._sent[key].name
         futures = (self.client.submit(_call, function, name, item, current(), pure=False) for item in items)
         with giving_up():
-            yield from in_order(futures, self._ahead)
+            yield from in_order(futures, self._ahead, distributed.Future.result)
 
     def close(self) -> None:
         super().close()

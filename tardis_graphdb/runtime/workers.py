@@ -3,14 +3,14 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
-from operator import methodcaller
-from typing import Any, TypeVar
+from typing import TypeVar
 
 S = TypeVar("S")
 P = TypeVar("P")
 T = TypeVar("T")
+F = TypeVar("F")
 
 
 def cores() -> int:
@@ -31,19 +31,16 @@ class Workers:
         return in_order(
             (self._pool.submit(copy_context().run, function, shared, item) for item in items),
             2 * self.threads,
+            Future.result,
         )
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 
-def in_order(
-    futures: Iterable[Any],
-    ahead: int,
-    result: Callable[[Any], Any] = methodcaller("result"),
-) -> Iterator[Any]:
+def in_order(futures: Iterable[F], ahead: int, result: Callable[[F], T]) -> Iterator[T]:
     """The results of lazily submitted futures, with at most ``ahead`` of them in memory."""
-    running: deque[Any] = deque()
+    running: deque[F] = deque()
     for future in futures:
         running.append(future)
         if len(running) >= ahead:

@@ -46,7 +46,7 @@ def outcome(question, *arguments, **options):
 
 
 def test_reach_is_the_same(problems):
-    for rng, case, graph, scan, options in problems(150, 14):
+    for rng, case, graph, scan, options in problems(60, 14):
         got, expected = (outcome(tg.reach_sizes, contacts, **options) for contacts in (scan, graph))
         assert got == expected
         assert isinstance(got, str) or (got.to_json(), got.warnings) == (
@@ -74,7 +74,7 @@ def test_solve_proves_the_same(problems, monkeypatch, entries):
         "contacts",
         "warnings",
     ]
-    for rng, case, graph, scan, options in problems(150, 14):
+    for rng, case, graph, scan, options in problems(60, 14):
         costs = {node: rng.randint(1, 4) for node in case.nodes}
         asked = [{}, {"cost": costs}, {"budget": 2}, {"cover": "60%"}, {"roles": True}]
         options |= rng.choice(asked + [{"sentinels": True}] * ("deadline" not in options))

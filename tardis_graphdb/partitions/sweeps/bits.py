@@ -13,7 +13,7 @@ from ...graph.axis import FOREVER
 from ...reachability.sets import Sets
 from ...runtime.compiled import kernel, part
 from ..partition import Arcs, Partition
-from ..store import Sweep, T
+from ..store import Shared, Sweep, T
 from .heading import Heading
 
 _LEFT, _FLIPPED, _RIPE, _COUNT, _CHANGES = range(
@@ -35,7 +35,7 @@ def bytes_a_word(heading: Heading) -> int:
     return 8 * heading.n * (4 if heading.ends else 2 if len(heading.deadline) else 1)
 
 
-class _Bits(Sweep[T]):
+class _Bits(Sweep[Shared, T]):
     """A node passes on ``keeps`` for ever. ``got`` has what reached it in time, unless that is the same."""
 
     def __init__(self, heading: Heading, block: Block) -> None:
@@ -82,7 +82,7 @@ class _Bits(Sweep[T]):
         return bits
 
 
-class Tallying(_Bits[tuple[np.ndarray, np.ndarray]]):
+class Tallying(_Bits[tuple[Heading, Sets], tuple[np.ndarray, np.ndarray]]):
     """How many targets each source reaches, and how many of the sources reach each node.
 
     The targets are shared, by component. ``sizes`` says how many of the sources each of the first components has.
@@ -101,7 +101,7 @@ class Tallying(_Bits[tuple[np.ndarray, np.ndarray]]):
         return outward, np.bitwise_count(bits).sum(axis=1, dtype=np.uint16)
 
 
-class Listing(_Bits[tuple[np.ndarray, Sets]]):
+class Listing(_Bits[Heading, tuple[np.ndarray, Sets]]):
     """How many nodes each source reaches, and those of the sources that :func:`shortest` picks."""
 
     def __init__(self, heading: Heading, item: tuple[Block, float]) -> None:
@@ -250,7 +250,7 @@ def _sweep(
         )
         if 2 * oldest > at[_COUNT]:
             _forget(oldest, width, records, caught, at, newest)
-            oldest = 0
+            oldest = np.int64(0)
         a, head = np.int64(begins[step]), 0
         while a < stops[step] or head < len(work):
             if a < stops[step]:

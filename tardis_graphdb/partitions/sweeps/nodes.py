@@ -25,7 +25,7 @@ class Census(NamedTuple):
     floored: bool
 
 
-class Counting(Sweep[Census]):
+class Counting(Sweep[int, Census]):
     def __init__(self, n: int, _: None) -> None:
         self.contacts, self.active, self.parent = 0, np.zeros(n, bool), np.arange(n, dtype=np.int32)
         self.floored, self.firsts = False, frozenset[tuple[int, int]]()
@@ -45,7 +45,7 @@ class Counting(Sweep[Census]):
         )
 
 
-class Departures(Sweep[np.ndarray]):
+class Departures(Sweep[Heading, np.ndarray]):
     """The first time at which each node could pass anything on, or ``FOREVER``."""
 
     def __init__(self, heading: Heading, _: None) -> None:

@@ -21,7 +21,7 @@ _REPLACED, _LATE, _IN_TIME, _OWN = range(4)
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Searching(Sweep[tuple[np.ndarray, Sets]]):
+class Searching(Sweep[Heading, tuple[np.ndarray, Sets]]):
     """The mask of sources that meet at most ``limit`` nodes, and whom each of those reaches in time."""
 
     def __init__(self, heading: Heading, item: tuple[np.ndarray, int]) -> None:
@@ -112,7 +112,7 @@ def _search(
                 entry = entries[at - 1]
                 if met[entry.source] <= limit and (entry.until >= time or entry.kind != _REPLACED):
                     if entry.ready <= time <= entry.until:
-                        work.append((np.int64(a), np.int64(entry.source)))  # type: ignore[arg-type]
+                        work.append((np.int64(a), np.int64(entry.source)))
                     before = at
                 elif before:
                     entries[before - 1].next = entry.next

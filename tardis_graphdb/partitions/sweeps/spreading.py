@@ -16,7 +16,7 @@ _REPEAT = 1 << 32  # in the node's column: not its first exposure, or too late t
 _LOW = (1 << 32) - 1
 
 
-class _Spreading(Sweep[T]):
+class _Spreading(Sweep[Heading, T]):
     """``carries`` is the source whose infection a node passes on, and ``until`` is when it stops, where needed."""
 
     def __init__(self, heading: Heading, sources: np.ndarray, *, origins: bool) -> None:
@@ -157,22 +157,22 @@ def _spread(
                 continue
             tie = origin << 32 | u
             if wait == 0:
-                heappush(heap, (tie, np.int64(a)))  # type: ignore[misc]
+                heappush(heap, (tie, np.int64(a)))
             elif status[v] & _SEEN and newest[v] and exposures[newest[v] - 1, _TIME] == time:
                 exposures[newest[v] - 1, _TIE] = min(exposures[newest[v] - 1, _TIE], tie)
             elif span != FOREVER or not status[v] & _SEEN:
                 _expose(exposures, count, v, time, tie, status, deadline)
                 count = newest[v] = count + 1
         while heap:
-            tie, a = heappop(heap)
-            v = np.int64(ends[a ^ 1])
+            tie, arc = heappop(heap)
+            v = np.int64(ends[arc ^ 1])
             if _has_it(v, time, wait, span, status, until, earliest):
                 continue
             _expose(exposures, count, v, time, tie, status, deadline)
             _ripen(exposures, count, span, status, carries, until)
             ripe = count = count + 1
-            arc = np.int64(onward[a])
+            arc = np.int64(onward[arc])
             while arc >= 0:
-                heappush(heap, (tie & ~_LOW | v, arc))  # type: ignore[misc]
+                heappush(heap, (tie & ~_LOW | v, arc))
                 arc = np.int64(sibling[arc])
     return ripe, count
