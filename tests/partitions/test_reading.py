@@ -44,7 +44,7 @@ SAME = {
     "integer ids": (line(spelt=lambda k: 10**12 * k - 5), {}, {}, ""),
     "ids that only look alike": (line(spelt=lambda k: "0" * (k % 2) + str(k // 2)), {}, {}, "leading zeros"),
     "padded ids": (changed(line(), "source", {20: " p20 "}), {}, {}, ""),
-    "a stand-in": (changed(line(), "target", {3: "unknown", 20: "unknown"}), {}, {}, "stands for unknown"),
+    "a stand-in": (changed(line(), "target", {3: "community", 20: "community"}), {}, {}, "stands for unknown"),
     "dates": (line(DAYS), {}, {"since": "2024-03-05", "until": "2024-03-20", "latency": "1d"}, ""),
     "zoned": (
         line(hour.replace(tzinfo=UTC) for hour in HOURS),
