@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Sequence
 from itertools import takewhile
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,8 +15,8 @@ from ..graph.accounts import Account
 from ..graph.laboratory import Distances, name_of
 from ..options.analysis import Analysis
 from ..options.spelling import named
-from ..options.values import Rows, as_number, is_blank
-from .formats.frames import is_frame
+from ..options.values import Frame, Rows, as_number, is_blank
+from .formats.frames import is_pandas
 from .formats.opening import open_table
 from .numerals import NUMERAL
 from .table import Request, bare, clipped
@@ -28,25 +28,36 @@ _DISTANCE = re.compile(
 _LAYOUTS = "Give a square or triangular matrix with names, or three columns: two names and a distance."
 
 
+class _Cells(NamedTuple):
+    """A distance is between the names at its own place in both lists, or in a matrix at its row and column."""
+
+    first: list[str]
+    second: list[str]
+    distances: list[str]
+    places: tuple[np.ndarray, np.ndarray] | None = None
+
+
 def read_pairs(source: Rows, analysis: Analysis) -> tuple[Distances, Account]:
     """Each listed pair of different names that has a distance."""
     name, grid = _grid(source, analysis)
     grid = _without_titles(grid)
-    layout, pairs = _matrix(grid, name) or ("three columns", _columns(grid, name))
+    pairs = _matrix(grid, name) or _columns(grid, name)
+    layout = "three columns" if pairs.places is None else "a matrix"
     names: dict[str, int] = {}
     first, second = (
         np.array([names.setdefault(n, len(names)) for n in side], np.int32) for side in pairs[:2]
     )
-    distance = _numbers(pairs[2], name)
-    if layout != "three columns":
-        first, second = first[pairs[3]], second[pairs[4]]
-        _mind_halves(distance, first, second, pairs[3] < pairs[4], name)
+    distance = _numbers(pairs.distances, name)
+    if pairs.places is not None:
+        down, across = pairs.places
+        first, second = first[down], second[across]
+        _mind_halves(distance, first, second, down < across, name)
     if blanks := [n for n in names if is_blank(n)]:
         raise InputError(
             f"{name} has a distance to {clipped(blanks[0])}, which is no name. Correct that row."
         )
     unknown = np.isnan(distance) & (first != second)
-    if layout == "three columns" and unknown.any():
+    if pairs.places is None and unknown.any():
         warn(
             f"{name} has no distance for {counted(int(unknown.sum()), 'pair')}, which are not taken to be close."
         )
@@ -77,9 +88,9 @@ def _mind_halves(
     )
 
 
-def _grid(source: Any, analysis: Analysis) -> tuple[str, Grid]:
+def _grid(source: Rows, analysis: Analysis) -> tuple[str, Grid]:
     """Every row as text, the header too. Rows may be of any length."""
-    if not isinstance(source, str | os.PathLike) and not is_frame(source):
+    if not isinstance(source, str | os.PathLike | Frame):
         for number, row in enumerate(source, 1):
             if len(row) != 3:
                 raise InputError(f"Distance {number} is {row!r}. Give (a, b, distance).")
@@ -87,7 +98,7 @@ def _grid(source: Any, analysis: Analysis) -> tuple[str, Grid]:
             ["a", "b", "distance"],
             *([_text(cell) for cell in row] for row in source),
         ]
-    if hasattr(source, "iloc") and list(map(str, source.index)) == list(map(str, source.columns)):
+    if is_pandas(source) and list(map(str, source.index)) == list(map(str, source.columns)):
         source = source.rename_axis(index="names", columns=None)
     with open_table(source, Request(least=1, encoding=analysis.encoding, raw=True)) as table:
         if table.lines is not None:
@@ -126,8 +137,8 @@ def _filled(row: list[str]) -> list[str]:
     return row[:stop]
 
 
-def _matrix(grid: Grid, name: str) -> tuple[str, list[Any]] | None:
-    """The names of rows and of columns, the cells, and each cell's row and column. None if it is no matrix."""
+def _matrix(grid: Grid, name: str) -> _Cells | None:
+    """None if it is no matrix."""
     if not grid:
         raise InputError(f"{name} is empty. Check the export that made it.")
     top, body = [_text(cell) for cell in _filled(grid[0])], grid[1:]
@@ -165,7 +176,7 @@ def _matrix(grid: Grid, name: str) -> tuple[str, list[Any]] | None:
         [np.arange(start, start + size) for start, size in zip(starts, sizes, strict=True)]
     )
     down = np.repeat(np.arange(len(rows)), sizes)
-    return "a matrix", [rows, columns, [cell for row in cells for cell in row], down, across]
+    return _Cells(rows, columns, [cell for row in cells for cell in row], (down, across))
 
 
 def _starts(cells: Grid, body: Grid, count: int, *, headed: bool) -> list[int] | None:
@@ -195,7 +206,7 @@ def _are_numbers(cells: Sequence[str]) -> bool:
     return all(is_blank(cell) or re.fullmatch(NUMERAL, cell.strip()) for cell in cells)
 
 
-def _columns(grid: Grid, name: str) -> list[Any]:
+def _columns(grid: Grid, name: str) -> _Cells:
     """Two columns of names and one of distances, which is the third unless a header says otherwise."""
     top, at = grid[0], [0, 1, 2]
     if len(top) < 3 or any(len(row) < 2 for row in grid):
@@ -221,7 +232,7 @@ def _columns(grid: Grid, name: str) -> list[Any]:
         raise InputError(f"Cannot tell the layout of {name}. {_LAYOUTS}")
     first, second, distance = ([row[i] if i < len(row) else "" for row in grid] for i in at)
     names = {cell: _text(cell) for cell in {*first, *second}}
-    return [[names[cell] for cell in first], [names[cell] for cell in second], distance]
+    return _Cells([names[cell] for cell in first], [names[cell] for cell in second], distance)
 
 
 def _numbers(cells: list[str], name: str) -> np.ndarray:

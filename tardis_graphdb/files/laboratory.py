@@ -2,9 +2,10 @@
 
 import os
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -17,7 +18,7 @@ from ..graph.laboratory import Distances, Tests, name_of, outcome_of
 from ..graph.plausible import mind_own_times, without_placeholders
 from ..options.analysis import Analysis
 from ..options.spelling import named
-from ..options.values import Frame, NodeId, Rows, as_time, is_blank, tidy
+from ..options.values import Frame, NodeId, Rows, TableSource, Time, as_time, is_blank, tidy
 from ..runtime.progress import note
 from .distances import read_pairs
 from .joining import Known, Side, id_column
@@ -58,6 +59,14 @@ _METHOD = re.compile(r"(?i)^(rt-?|q)?(pcr|naat|lamp|lf[dt]|rat|antigen|culture|s
 _LIKE_A_RESULT = r"(?i)^(pos(itive)?|neg(ative)?|(not |un|non-?)?(detected|reactive)|no growth|[-+]ve)$"
 
 
+class _Columns(NamedTuple):
+    ids: Sequence[NodeId]
+    times: Sequence[Time | None]
+    results: Sequence[object]
+    strains: Sequence[object] | None
+    samples: Sequence[object] | None
+
+
 def read_tests(source: Rows, analysis: Analysis, graph: GraphArrays, *, name: str = "the frame") -> Tests:
     """Tests from a path, a frame, or ``(id, time, result[, strain])`` tuples, with ids as the graph spells them.
 
@@ -67,9 +76,9 @@ def read_tests(source: Rows, analysis: Analysis, graph: GraphArrays, *, name: st
         columns, account = _test_table(source, analysis, graph, name)
     else:
         columns = _test_tuples(source, graph)
-        account = Account(holds="tests", name=named("tests"), read=len(columns[0]))
-    spelt = {node: _spelt(graph, node) for node in dict.fromkeys(columns[0])}
-    ids = [spelt[node] for node in columns[0]]
+        account = Account(holds="tests", name=named("tests"), read=len(columns.ids))
+    spelt = {node: _spelt(graph, node) for node in dict.fromkeys(columns.ids)}
+    ids = [spelt[node] for node in columns.ids]
     tests = Tests.of(account.name, ids, *columns[1:], skip_bad_rows=analysis.skip_bad_rows)
     dropped = {**account.dropped, **(tests.account.dropped if tests.account else {})}
     return replace(tests, account=_joined(tests, graph, replace(account, dropped=dropped)))
@@ -116,7 +125,7 @@ def _spelt(graph: GraphArrays, node: NodeId) -> NodeId:
     return int(node) if numbered and re.fullmatch("0|-?[1-9][0-9]{0,17}", node) else tidy(node)
 
 
-def _test_tuples(source: Any, graph: GraphArrays) -> list[Any]:
+def _test_tuples(source: Iterable[Sequence[object]], graph: GraphArrays) -> _Columns:
     rows = list(source)
     for number, row in enumerate(rows, 1):
         if len(row) not in (3, 4):
@@ -128,16 +137,18 @@ def _test_tuples(source: Any, graph: GraphArrays) -> list[Any]:
             raise InputError(f"Test {number} has the time {row[1]!r}. Like the contacts', it must be {kind}.")
     times = [None if is_blank(row[1]) else as_time(row[1], numeric=graph.axis.numeric) for row in rows]
     strains = [row[3] if len(row) > 3 else None for row in rows]
-    return [
+    return _Columns(
         [row[0] for row in rows],
         without_placeholders(times, graph, named("tests")),
         [row[2] for row in rows],
         strains,
         None,
-    ]
+    )
 
 
-def _test_table(source: Any, analysis: Analysis, graph: GraphArrays, name: str) -> tuple[list[Any], Account]:
+def _test_table(
+    source: TableSource, analysis: Analysis, graph: GraphArrays, name: str
+) -> tuple[_Columns, Account]:
     known = Known.of(graph)
     options = ("test_id", *_NAMES)
     given = {option: value for option in options if (value := getattr(analysis, option)) is not None}
@@ -169,7 +180,7 @@ def _test_table(source: Any, analysis: Analysis, graph: GraphArrays, name: str) 
         roles["test_sample"] = _sample_column(side, taken())
     _mind_unused(side, roles, taken())
 
-    def cells(option: str) -> list[Any] | None:
+    def cells(option: str) -> Sequence[object] | None:
         columns = [side.rows[i].to_list() for i in roles.get(option, ())]
         if len(columns) < 2:
             return columns[0] if columns else None
@@ -184,7 +195,7 @@ def _test_table(source: Any, analysis: Analysis, graph: GraphArrays, name: str) 
     )
     note(account.sentence())
     ids = side.ids(roles["test_id"]).to_list()
-    return [ids, times, results, cells("strain"), cells("test_sample")], account
+    return _Columns(ids, times, results, cells("strain"), cells("test_sample")), account
 
 
 def _named(table: Table, pattern: str | re.Pattern[str], taken: set[int]) -> list[int]:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -71,7 +70,7 @@ def with_node_tables(graph: G, analysis: Analysis, *, all_columns: bool) -> tupl
     return replace(graph, node_properties=by_node(nodes, columns, len(names))), [t.account for t in tables]
 
 
-def by_node(nodes: np.ndarray, columns: dict[str, np.ndarray], count: int) -> dict[str, list[Any]]:
+def by_node(nodes: np.ndarray, columns: dict[str, np.ndarray], count: int) -> dict[str, list[object]]:
     """Columns by node. Rows that agree, blanks aside, become one. Otherwise a column that varies holds a list."""
     row = np.full(count, -1)
     row[nodes] = np.arange(len(nodes))

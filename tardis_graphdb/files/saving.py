@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, time
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -106,7 +105,7 @@ def _flat(column: pl.Series) -> pl.Series:
     return _inert(column.cast(pl.String).replace("", None))
 
 
-def _text(cell: Any) -> str:
+def _text(cell: object) -> str:
     if isinstance(cell, list):
         return "; ".join(_text(item) for item in cell)
     if isinstance(cell, dict):

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,10 +13,10 @@ from .arrays import Column
 from .laboratory import outcome_of
 from .zones import zone
 
-Row = tuple[Any, ...]
+Row = tuple[object, ...]
 
 
-def several(cell: object) -> Sequence[Any]:
+def several(cell: object) -> Sequence[object]:
     """The values in a cell: one, or in a list one for each row."""
     return (cell or [None]) if isinstance(cell, list) else [cell]
 
@@ -27,10 +26,10 @@ class Tally:
     """What a condition made of a column. A list is ``kept`` if any of its values is. ``seen`` counts the values."""
 
     condition: Condition
-    verdicts: dict[Any, bool]
+    verdicts: dict[object, bool]
     kept: np.ndarray
     lacking: int
-    seen: Counter[Any]
+    seen: Counter[object]
 
     @classmethod
     def of(cls, condition: Condition, cells: Column, timezone: str) -> "Tally":

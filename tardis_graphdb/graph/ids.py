@@ -120,7 +120,7 @@ def mind_stand_ins(ids: Sequence[NodeId], kind: str, columns: Sequence[np.ndarra
         return largest is None or (not negative if text[0] == "-" else int(text) > 5 * largest)
 
     def links(text: str) -> bool:
-        return sum(np.count_nonzero(column == bisect_left(ids, text, key=str)) for column in columns) > 1
+        return sum(int((column == bisect_left(ids, text, key=str)).sum()) for column in columns) > 1
 
     if len(others) > 1 and (odd := sorted(filter(links, phrases | set(filter(stands_out, found))))):
         warn(

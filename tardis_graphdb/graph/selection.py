@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -120,7 +119,7 @@ class _Clause:
             if any(isinstance(cells[node], list) for cells in self.columns):
                 self.mask[node] = bool(self.beside(node, None))
 
-    def beside(self, node: int, cell: object) -> list[Any]:
+    def beside(self, node: int, cell: object) -> list[object]:
         """The values that another ``cell`` of the node has in the rows that match."""
         rows = rows_of([*(cells[node] for cells in self.columns), cell])
         return [
@@ -152,12 +151,12 @@ def selected(graph: TemporalGraph, selector: Nodes, name: str, *, required: bool
 
 def each_node(
     graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray, rows: Nodes | None = None
-) -> dict[int, list[Any]]:
+) -> dict[int, list[object]]:
     """All the distinct values of a property or a mapping, by position, for those ``wanted`` nodes that have any.
 
     Of a node with several rows that the selector ``rows`` matches, only the matching rows count.
     """
-    cells: Iterable[tuple[int, Any]]
+    cells: Iterable[tuple[int, object]]
     if isinstance(given, str):
         cells = enumerate(_column(graph.node_properties, given, name, "node property"))
     else:
@@ -180,7 +179,7 @@ def each_node(
     return found
 
 
-def per_node(graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray) -> dict[int, Any]:
+def per_node(graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray) -> dict[int, object]:
     """The one value of a property or a mapping, by position, for those ``wanted`` nodes that have one."""
     found = each_node(graph, given, name, wanted)
     if torn := [graph.ids[node] for node, values in found.items() if len(set(map(folded, values))) > 1]:
@@ -205,7 +204,7 @@ def among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.n
 
 def first_times(
     graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray, rows: Nodes | None = None
-) -> dict[int, Any]:
+) -> dict[int, object]:
     """Each node's first time among its matching ``rows``. Placeholders are blank, and odd times get a warning."""
     where = f"{name} {given!r}" if isinstance(given, str) else name
     pairs = [
@@ -213,7 +212,7 @@ def first_times(
     ]
     times = without_placeholders([time for _, time in pairs], graph, where)
     ticks: dict[str, int] = {}
-    first: dict[int, tuple[int, Any]] = {}
+    first: dict[int, tuple[int, object]] = {}
     for (node, _), time in zip(pairs, times, strict=True):
         if time is None:
             continue

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -25,6 +25,29 @@ from .result import Columns, Result, inert
 _SELECTORS = ("targets", "candidates", "exclude", "known")
 _PER_NODE = ("deadline", "earliest", "onset", "cost")
 _MOST_VALUES = 12
+
+
+class TableCheck(TypedDict):
+    holds: str
+    name: str
+    read: int
+    dropped: dict[str, int]
+    columns: dict[str, str]
+    unused: list[str]
+    remarks: list[str]
+    ids: int | None
+    matched: int | None
+    kept: int
+
+
+class ConditionCheck(TypedDict):
+    option: str
+    text: str
+    on: int
+    kept: int
+    lacking: int
+    distinct: int
+    values: dict[str, int]
 
 
 @asks("check", tolerated=ALL)
@@ -64,8 +87,8 @@ class Check(Result):
         error: Why ``solve`` would refuse, or None. The five counts above are then None.
     """
 
-    tables: list[dict[str, Any]]
-    conditions: list[dict[str, Any]]
+    tables: list[TableCheck]
+    conditions: list[ConditionCheck]
     properties: dict[str, int]
     first: Time | None
     last: Time | None
@@ -82,14 +105,16 @@ class Check(Result):
 
     def summary(self) -> str:
         sections = [
-            *map(_table_lines, self.tables),
-            *map(_condition_lines, self.conditions),
-            self._question_lines(),
+            *(_section(f"{t['holds'].capitalize()} from {t['name']}", _table_lines(t)) for t in self.tables),
+            *(
+                _section(f"Condition {c['text']!r} of {c['option']}", _condition_lines(c))
+                for c in self.conditions
+            ),
+            _section("The question", self._question_lines()),
         ]
-        return "\n\n".join(_section(*lines) for lines in sections)
+        return "\n\n".join(sections)
 
-    def _question_lines(self) -> Iterator[Any]:
-        yield "The question"
+    def _question_lines(self) -> Iterator[tuple[str, str]]:
         if self.first is not None:
             yield "times", f"{self.first} to {self.last}"
         if self.without_end is not None:
@@ -117,7 +142,7 @@ class Check(Result):
         return {}
 
 
-def _section(title: str, *rows: tuple[str, str]) -> str:
+def _section(title: str, rows: Iterator[tuple[str, str]]) -> str:
     lines = (
         textwrap.fill(inert(text), 110, initial_indent=f"  {label:<10}", subsequent_indent=" " * 12)
         for label, text in rows
@@ -125,8 +150,7 @@ def _section(title: str, *rows: tuple[str, str]) -> str:
     return "\n".join([inert(title), *lines])
 
 
-def _table_lines(table: dict[str, Any]) -> Iterator[Any]:
-    yield f"{table['holds'].capitalize()} from {table['name']}"
+def _table_lines(table: TableCheck) -> Iterator[tuple[str, str]]:
     if table["remarks"]:
         yield "format", ", ".join(table["remarks"])
     yield "rows", f"{table['read']:,} read, {table['kept']:,} kept"
@@ -140,8 +164,7 @@ def _table_lines(table: dict[str, Any]) -> Iterator[Any]:
         yield "ids", f"{table['ids']:,}, of which {table['matched']:,} in the contacts"
 
 
-def _condition_lines(found: dict[str, Any]) -> Iterator[Any]:
-    yield f"Condition {found['text']!r} of {found['option']}"
+def _condition_lines(found: ConditionCheck) -> Iterator[tuple[str, str]]:
     among = counted(found["on"], "contact" if found["option"] == "where" else "node")
     yield "matches", f"{found['kept']:,} of {among}; {found['lacking']:,} without a value"
     more = found["distinct"] - len(found["values"])
@@ -149,13 +172,22 @@ def _condition_lines(found: dict[str, Any]) -> Iterator[Any]:
     yield "values", (values or "none") + f" and {more:,} more" * bool(more)
 
 
-def _table(account: Account) -> dict[str, Any]:
-    lists = {"unused": list(account.unused), "remarks": list(account.remarks)}
-    dropped = {reason: count for reason, count in account.dropped.items() if count}
-    return vars(account) | lists | {"kept": account.kept, "dropped": dropped}
+def _table(account: Account) -> TableCheck:
+    return {
+        "holds": account.holds,
+        "name": account.name,
+        "read": account.read,
+        "dropped": {reason: count for reason, count in account.dropped.items() if count},
+        "columns": dict(account.columns),
+        "unused": list(account.unused),
+        "remarks": list(account.remarks),
+        "ids": account.ids,
+        "matched": account.matched,
+        "kept": account.kept,
+    }
 
 
-def _condition(option: str, tally: Tally) -> dict[str, Any]:
+def _condition(option: str, tally: Tally) -> ConditionCheck:
     values = [(str(value), count) for value, count in tally.seen.most_common() if not is_empty(value)]
     return {
         "option": option,
@@ -168,7 +200,7 @@ def _condition(option: str, tally: Tally) -> dict[str, Any]:
     }
 
 
-def _conditions(graph: TemporalGraph, analysis: Analysis) -> Iterator[dict[str, Any]]:
+def _conditions(graph: TemporalGraph, analysis: Analysis) -> Iterator[ConditionCheck]:
     for condition in analysis.conditions:
         yield _condition("where", contact_tally(graph, condition))
     for option in _SELECTORS:

@@ -4,14 +4,15 @@ import math
 from collections import Counter
 from datetime import date, datetime, timedelta
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import counted
 from ..graph.axis import FOREVER
+from ..options.values import Time
 from . import style
-from .names import length, plotted, times, wall, written
+from .names import later, length, plotted, times, written
 from .style import Spec
 from .subject import Subject
 
@@ -24,8 +25,8 @@ _OTHERS, _MISSED = -1, -2
 class Period(NamedTuple):
     """One bar: where it starts and ends on the axis, and in words."""
 
-    start: Any
-    end: Any
+    start: Time
+    end: Time
     words: str
 
 
@@ -59,14 +60,13 @@ def curve(subject: Subject) -> Spec | None:
     data = [_bars(subject, member, own, len(cases) <= _MOST_BOXES) for member, own in series.items() if own]
     highest = max(Counter(periods[at] for at in which.tolist()).values())
     first, last = periods[0], periods[-1]
-    margin = (first.end - first.start) * max(
-        1, (12 - (last.end - first.start) // (first.end - first.start)) // 2
-    )
+    bar = length(first.start, first.end)
+    margin = bar * max(1, (12 - length(first.start, last.end) // bar) // 2)
     across = style.time_axis(
         subject.problem,
         values[0],
         values[-1],
-        range=[plotted(first.start - margin), plotted(last.end + margin)],
+        range=[plotted(later(first.start, -margin)), plotted(later(last.end, margin))],
     )
     across |= {"showgrid": False, "ticks": "outside", "tickcolor": style.OTHERS}
     up = style.axis(f"Cases {unit}", tickformat=",d", **({"dtick": 1} if highest < 8 else {}))
@@ -106,11 +106,11 @@ def _bars(subject: Subject, member: int, cases: list[tuple[Period, int]], boxes:
     }
 
 
-def _periods(values: list[Any]) -> tuple[str, list[Period]]:
+def _periods(values: list[Time]) -> tuple[str, list[Period]]:
     """The length of a bar in words, and the bar of each of some times in order."""
     if not isinstance(values[0], date):
-        return _by_numbers(values)
-    moments, half = list(map(wall, values)), timedelta(hours=12)
+        return _by_numbers([value for value in values if not isinstance(value, date)])
+    moments, half = [value for value in values if isinstance(value, date)], timedelta(hours=12)
     days = [datetime(one.year, one.month, one.day) for one in moments]
     span, centred = (days[-1] - days[0]).days, half * (not isinstance(values[0], datetime))
     if span < _MOST_BARS:
@@ -129,7 +129,7 @@ def _periods(values: list[Any]) -> tuple[str, list[Period]]:
     ]
 
 
-def _by_numbers(values: list[Any]) -> tuple[str, list[Period]]:
+def _by_numbers(values: list[float]) -> tuple[str, list[Period]]:
     """Bars of a round width: 1, 2 or 5 times a power of ten."""
     span, whole = values[-1] - values[0], isinstance(values[0], int)
     widths = (digit * 10**power for power in count(0 if whole or not span else -12) for digit in (1, 2, 5))

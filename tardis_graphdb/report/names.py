@@ -1,7 +1,8 @@
 """What the page calls each node, strain, place and time."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def written(value: Any) -> str:
+def written(value: object) -> str:
     """A time as a person reads it, with no more digits than it needs.
 
     >>> written(date(2024, 3, 1)), written(datetime(2024, 3, 1, 9, 30)), written(86400)
@@ -85,14 +86,14 @@ def written(value: Any) -> str:
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
-def plotted(value: Any) -> Any:
+def plotted(value: Time) -> float | str:
     """A time as a chart takes it: a number, or the wall clock as ISO text."""
     if isinstance(value, datetime):
         return value.replace(tzinfo=None).isoformat(timespec="milliseconds")
     return value.isoformat() if isinstance(value, date) else value
 
 
-def times(problem: Problem, steps: Any) -> list[Any]:
+def times(problem: Problem, steps: Sequence[int] | np.ndarray) -> list[Time]:
     """Steps in the data's own type, or as dates where a step is whole days."""
     values = problem.clock.values(np.asarray(steps, np.int64))
     return [cast(datetime, value).date() for value in values] if problem.clock.by_calendar else values
@@ -111,19 +112,26 @@ def spanned(problem: Problem, first: int, last: int) -> str:
     return written(value.date() if first < last and isinstance(value, datetime) else value)
 
 
-def edges(problem: Problem, steps: list[int], side: int) -> list[Any]:
+def edges(problem: Problem, steps: list[int], side: int) -> list[Time]:
     """Half a step before (-1) or after (1) some steps, so that a bar holds the marks of its first and last day."""
     own, beside = (times(problem, np.array(steps, np.int64) + shift) for shift in (0, side))
-    return [a + (b - a) / 2 for a, b in zip(map(wall, own), map(wall, beside), strict=True)]
+    return [later(a, length(a, b) / 2) for a, b in zip(map(wall, own), map(wall, beside), strict=True)]
 
 
-def wall(value: Any) -> Any:
+def later(start: Time, by: float) -> Time:
+    """A :func:`wall` time, moved by a :func:`length`."""
+    return start + timedelta(milliseconds=by) if isinstance(start, date) else start + by
+
+
+def wall(value: Time) -> float | datetime:
     """A number as it is, and any other time as the date-time that a clock on the wall shows."""
     if isinstance(value, datetime):
         return value.replace(tzinfo=None)
     return datetime.combine(value, time()) if isinstance(value, date) else value
 
 
-def length(first: Any, last: Any) -> float:
+def length(first: Time, last: Time) -> float:
     """From one :func:`wall` time to another, as a chart counts it."""
-    return (last - first) / timedelta(milliseconds=1) if isinstance(first, date) else last - first
+    if isinstance(first, date):
+        return (cast(date, last) - first) / timedelta(milliseconds=1)
+    return cast(float, last) - first

@@ -10,7 +10,6 @@ from functools import cache
 from html import unescape
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import numpy as np
@@ -182,6 +181,6 @@ def _notes(subject: Subject, people: dict[int, int]) -> dict[int, list[str]]:
     return {person: sorted(notes[person]) for person in sorted(notes)}
 
 
-def _json(value: Any) -> str:
+def _json(value: object) -> str:
     """JSON that cannot end its script element."""
     return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

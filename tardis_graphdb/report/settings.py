@@ -4,7 +4,6 @@ import shlex
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from ..options.analysis import Analysis
 from ..options.database import ModelOptions, WriteOptions
@@ -75,14 +74,14 @@ def _in_memory(name: str, value: object) -> bool:
     return name in _TABLES and not all(isinstance(part, str) for part in parts)
 
 
-def _shown(subject: Subject, name: str, value: Any) -> object:
+def _shown(subject: Subject, name: str, value: object) -> object:
     """A value as it would be typed. A file loses its folder."""
-    if subject.pseudonyms and name == "over":
+    if subject.pseudonyms and name == "over" and isinstance(value, tuple):
         return [str(one) if one.name in IMPERSONAL else f"{one.name}={HIDDEN}" for one in value]
     if subject.pseudonyms and name not in IMPERSONAL:
         return HIDDEN
     if name in _TABLES and stored_under(value) is None:
-        return Path(value).name if isinstance(value, str) else [Path(file).name for file in value]
+        return [Path(file).name for file in value] if isinstance(value, tuple) else Path(str(value)).name
     return storable(value)
 
 

@@ -5,6 +5,8 @@ from html import escape
 from typing import Any
 
 from ..graph.problem import Problem
+from ..options.values import Time
+from .names import length
 
 Spec = dict[str, Any]
 
@@ -26,7 +28,7 @@ def text(value: str, most: int = 80) -> str:
     return escape(value, quote=False).replace("$", "&#36;")
 
 
-def layout(title: str, height: int, **more: Any) -> Spec:
+def layout(title: str, height: int, **more: object) -> Spec:
     return {
         "title": {"text": title, "x": 0, "xref": "paper"},
         "height": height,
@@ -41,7 +43,7 @@ def layout(title: str, height: int, **more: Any) -> Spec:
     } | more
 
 
-def axis(title: str = "", **more: Any) -> Spec:
+def axis(title: str = "", **more: object) -> Spec:
     return {
         "title": {"text": title, "font": {"size": 12, "color": MUTED}, "standoff": 8},
         "gridcolor": GRID,
@@ -52,13 +54,17 @@ def axis(title: str = "", **more: Any) -> Spec:
     } | more
 
 
-def time_axis(problem: Problem, first: Any, last: Any, **more: Any) -> Spec:
+def time_axis(problem: Problem, first: Time, last: Time, **more: object) -> Spec:
     """An axis for times from ``first`` to ``last``, with no ticks between whole numbers or days."""
     if not isinstance(first, date):
-        whole: Spec = {"dtick": 1} if isinstance(first, int) and last - first < 6 else {}
+        whole: Spec = {"dtick": 1} if isinstance(first, int) and length(first, last) < 6 else {}
         title = f"Time ({problem.clock.unit})" if problem.clock.unit else "Time"
         return axis(title, type="linear", exponentformat="none", separatethousands=True, **whole) | more
-    days: Spec = {"dtick": 86_400_000} if not isinstance(first, datetime) and (last - first).days < 6 else {}
+    days: Spec = (
+        {"dtick": 86_400_000}
+        if not isinstance(first, datetime) and length(first, last) < 6 * 86_400_000
+        else {}
+    )
     formats = [
         {"dtickrange": [None, 59_999], "value": "%H:%M:%S\n%-d %b"},
         {"dtickrange": [60_000, 86_399_999], "value": "%H:%M\n%-d %b"},

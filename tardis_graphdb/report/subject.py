@@ -41,7 +41,7 @@ class Subject:
     infer: Inference | None = None
     noun: str | None = None
     files: tuple[str, ...] = ()
-    asked: Mapping[str, Any] | None = None
+    asked: Mapping[str, object] | None = None
     run: StoredRun | None = None
     properties: Properties | None = None
 

@@ -1,8 +1,8 @@
 """The table of members."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..graph.evidence import Case
 from ..options.values import as_number, is_empty
@@ -94,7 +94,7 @@ def _standing(subject: Subject, member: Member) -> list[Cell]:
     ]
 
 
-def _properties(subject: Subject, nodes: list[int]) -> Mapping[str, list[Any]]:
+def _properties(subject: Subject, nodes: list[int]) -> Mapping[str, Sequence[object]]:
     graph = subject.problem.graph
     if subject.properties is None:
         keys = () if subject.model is None else subject.model.id_properties.values()
@@ -106,7 +106,7 @@ def _properties(subject: Subject, nodes: list[int]) -> Mapping[str, list[Any]]:
     return {name: [found.get(node, {}).get(name) for node in ids] for name in names}
 
 
-def _cell(value: Any) -> Cell:
+def _cell(value: object) -> Cell:
     if is_empty(value):
         return Cell("")
     if isinstance(value, date):

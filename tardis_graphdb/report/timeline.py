@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 from statistics import median
-from typing import Any
 
 import numpy as np
 
 from ..errors import counted
 from ..graph.course import Window
+from ..options.values import Time
 from . import style
 from .chains import Group
 from .names import capital, edges, plotted, times, written
@@ -47,7 +47,7 @@ class Timeline:
     data: list[Spec] = field(default_factory=list)
     layout: Spec = field(default_factory=dict)
     slots: list[int | None] = field(default_factory=list)
-    points: dict[int, tuple[Any, int, str]] = field(default_factory=dict)
+    points: dict[int, tuple[float | str, int, str]] = field(default_factory=dict)
     where: dict[int, str] = field(default_factory=dict)
     key: dict[str, str] = field(default_factory=dict)
     """The kinds of mark that are in use, with their meanings."""
@@ -190,9 +190,9 @@ class Timeline:
         """Draw some groups in one colour, and return the label of each slot."""
         subject, labels = self.subject, {}
         cases = {at: case for case, at in subject.chains.ends.items()}
-        marks: dict[str, list[tuple[Any, int, str]]] = {kind: [] for kind in _MARKS}
-        links: list[tuple[Any, Any]] = []
-        waits: list[tuple[Any, Any]] = []
+        marks: dict[str, list[tuple[float | str, int, str]]] = {kind: [] for kind in _MARKS}
+        links: list[tuple[object, object]] = []
+        waits: list[tuple[object, object]] = []
         for group in groups:
             for node, row in group.rows.items():
                 slot, name = len(self.slots), style.text(subject.names[node], _LONGEST_NAME)
@@ -231,13 +231,13 @@ class Timeline:
                 self.key[kind] = self._meaning(kind)
         return labels
 
-    def _links(self, group: Group) -> list[tuple[Any, Any]]:
+    def _links(self, group: Group) -> list[tuple[object, object]]:
         """Each carrier's line along their row, with an upright one for each contact."""
         after: dict[int, list[int]] = {}
         for at in (at for row in group.rows.values() for at in row):
             if (before := self.subject.chains.hops[at].before) is not None:
                 after.setdefault(before, []).append(at)
-        line: list[tuple[Any, Any]] = []
+        line: list[tuple[object, object]] = []
         for before, hops in after.items():
             start, row, _ = self.points[before]
             contacts = [self.points[at][:2] for at in hops]
@@ -278,7 +278,7 @@ class Timeline:
             "deadline": "Deadline",
         }[kind]
 
-    def _hover(self, at: int, time: Any) -> str:
+    def _hover(self, at: int, time: Time) -> str:
         names, hops = self.subject.names, self.subject.chains.hops
         member, node, before, step = hops[at]
         if before is None or step is None:

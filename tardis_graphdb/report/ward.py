@@ -1,7 +1,7 @@
 """What lies under the timeline's chains: each row's stays, tests and onset."""
 
 from collections import Counter, defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -111,7 +111,7 @@ class Ward:
         common = Counter(subject.names.place(stay.place) for _, stay, *_ in shown).most_common()
         self.places = dict(zip(sorted(name for name, _ in common[: len(_TINTS)]), _TINTS, strict=False))
         other = f"{len(common) - len(_TINTS):,} other place{'s' * (len(common) - len(_TINTS) > 1)}"
-        traces: dict[tuple[str, str], list[tuple[Any, ...]]] = defaultdict(list)
+        traces: dict[tuple[str, str], list[tuple[object, ...]]] = defaultdict(list)
         for panel, (first, last, place), node, y, width in shown:
             [start], [end] = edges(subject.problem, [first], -1), edges(subject.problem, [last], 1)
             name, span = subject.names.place(place), map(written, times(subject.problem, [first, last]))
@@ -138,7 +138,7 @@ class Ward:
     def pins(self) -> list[Spec]:
         """The tests and onsets, a little above the line of their row so that no chain hides them."""
         subject = self._subject
-        placed: dict[tuple[str, str], list[tuple[Any, float, str]]] = defaultdict(list)
+        placed: dict[tuple[str, str], list[tuple[object, float, str]]] = defaultdict(list)
         for node, slot, panel, (first, last) in self._rows:
             own = self.events.get(node, [])
             seen = [event for event in own if first <= event.step <= last]

@@ -1,7 +1,7 @@
 """The other columns of a table, typed where that is safe. The rule is the same whoever asks for them."""
 
 from collections.abc import Collection, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,8 @@ from ..times.column import AmbiguousError, TimeReader, present
 from ..times.dates import read_dates
 from .dictionary import Dictionary
 from .ids import joined_ids
+
+Value = TypeVar("Value")
 
 # A leading zero or plus, an exponent without sign or point, more digits than fit, or spaces.
 _CODE = r"^-?0\d|^\+|^\d+[eE]\d|^-?\d{19}|^-0$|^[^.,]* [^.,]*$"
@@ -65,9 +67,9 @@ class Property:
         numeric = set(map(type, distinct)) in ({int}, {float})
         return (np.array(distinct) if numeric else objects(distinct))[codes]
 
-    def _typed(self, text: pl.Series) -> list[Any]:
+    def _typed(self, text: pl.Series) -> list[object]:
         cells = text.filter(known := present(text).is_not_null())
-        values: list[Any] | None = None
+        values: Sequence[object] | None = None
         if cells.is_empty() or self._is_code:
             return text.to_list()
         if cells.str.contains("(?i)^(true|false)$").all():
@@ -81,7 +83,7 @@ class Property:
             values = self._read(cells, form if form in DATE_ORDERS else None)
         return text.to_list() if values is None else spread(values, known)
 
-    def _read(self, cells: pl.Series, form: str | None) -> list[Any] | None:
+    def _read(self, cells: pl.Series, form: str | None) -> Sequence[object] | None:
         reader = TimeReader(self.where, "", form, self.analysis.decimal, semicolons=self.table.semicolons)
         try:
             reader.add(cells, None)
@@ -108,11 +110,11 @@ def _starts_with_date(cells: pl.Series) -> bool:
     )
 
 
-def objects(values: list[Any]) -> np.ndarray:
+def objects(values: Sequence[object]) -> np.ndarray:
     return np.fromiter(values, object, len(values))
 
 
-def spread(values: list[Any], known: pl.Series) -> list[Any]:
+def spread(values: Sequence[Value], known: pl.Series) -> list[Value | None]:
     """The values at the ``known`` places, and None at the others."""
     result = np.full(len(known), None, object)
     result[known.to_numpy()] = objects(values)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from functools import cache
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, TypeAlias, TypeGuard
 
 import numpy as np
 import polars as pl
@@ -13,15 +13,23 @@ from ...options.values import tidy
 from ..table import BATCH_CELLS, FIRST_ROWS, Batch, Table
 from . import limits
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+DataFrame: TypeAlias = "pl.DataFrame | pl.LazyFrame | pd.DataFrame"
 _Slicer = Callable[[Sequence[int], int, int], list[pl.Series]]
 _PARQUET_FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
 
 
-def is_frame(value: Any) -> bool:
-    return isinstance(value, pl.DataFrame | pl.LazyFrame) or (hasattr(value, "iloc") and value.ndim == 2)
+def is_frame(value: object) -> TypeGuard[DataFrame]:
+    return isinstance(value, pl.DataFrame | pl.LazyFrame) or is_pandas(value)
 
 
-def frame_table(frame: Any, name: str) -> Table:
+def is_pandas(value: object) -> TypeGuard["pd.DataFrame"]:
+    return hasattr(value, "iloc") and getattr(value, "ndim", 0) == 2
+
+
+def frame_table(frame: DataFrame, name: str) -> Table:
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
         frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
         return memory_table(frame, frame.columns, name)
@@ -110,7 +118,7 @@ def _plain(cells: pl.Series) -> pl.Series:
     return cells
 
 
-def _from_pandas(column: Any) -> pl.Series:
+def _from_pandas(column: "pd.Series") -> pl.Series:
     """Convert without pyarrow, which pandas users need not have."""
     if getattr(column.dtype, "tz", None):
         return pl.Series(column.dt.tz_convert(None).to_numpy("datetime64[us]")).dt.replace_time_zone("UTC")
@@ -119,11 +127,11 @@ def _from_pandas(column: Any) -> pl.Series:
     return _from_objects(column.astype(object).where(column.notna(), None).tolist())
 
 
-def _from_objects(cells: list[Any]) -> pl.Series:
+def _from_objects(cells: list[object]) -> pl.Series:
     """Cells of one plain type keep it. Others become text, which the reader then judges as in a file."""
     kinds = set(map(type, cells)) - {type(None)}
     if kinds in ({str}, {bool}, {float}, {date}) or (
-        kinds == {int} and all(cell is None or abs(cell) < 2**63 for cell in cells)
+        kinds == {int} and all(abs(cell) < 2**63 for cell in cells if isinstance(cell, int))
     ):
         return pl.Series(cells)
     return pl.Series([None if cell is None else str(cell) for cell in cells], dtype=pl.String)

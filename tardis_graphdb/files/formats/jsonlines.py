@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Iterator
 from itertools import accumulate, chain
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -17,6 +16,7 @@ from .decoding import Block
 from .frames import memory_table
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_Numbered = tuple[list[int], list[dict[str, object]]]
 
 
 def is_json(data: bytes) -> bool:
@@ -55,14 +55,14 @@ def json_table(blocks: Iterator[Block], name: str) -> Table:
     return table
 
 
-def _text(value: Any) -> str | None:
+def _text(value: object) -> str | None:
     return value if value is None or type(value) is str else json.dumps(value, ensure_ascii=False)
 
 
 _decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda word: None).decode
 
 
-def _value(text: str, name: str, line: int) -> Any:
+def _value(text: str, name: str, line: int) -> object:
     if text.count("[") + text.count("{") > limits.JSON_DEPTH:
         brackets = re.finditer(r"[\[\]{}]", _STRING.sub("", text))
         if any(
@@ -81,17 +81,19 @@ def _value(text: str, name: str, line: int) -> Any:
         ) from None
 
 
-def _objects(values: list[Any], numbers: list[int], unit: str, name: str) -> tuple[list[int], list[Any]]:
+def _objects(values: list[object], numbers: list[int], unit: str, name: str) -> _Numbered:
+    objects = []
     for number, value in zip(numbers, values, strict=True):
-        if type(value) is not dict:
+        if not isinstance(value, dict):
             raise InputError(
                 f"{unit} {number:,} of {name} is not a JSON object. "
                 'Write each row as in {"source": "a", "target": "b", "time": 1}.'
             )
-    return numbers, values
+        objects.append(value)
+    return numbers, objects
 
 
-def _by_line(blocks: Iterator[Block], name: str) -> Iterator[tuple[list[int], list[Any]]]:
+def _by_line(blocks: Iterator[Block], name: str) -> Iterator[_Numbered]:
     for block in blocks:
         lines = {
             n: line for n, line in enumerate(block.data.decode().split("\n"), block.line) if line.strip()
@@ -99,7 +101,7 @@ def _by_line(blocks: Iterator[Block], name: str) -> Iterator[tuple[list[int], li
         yield _objects([_value(line, name, n) for n, line in lines.items()], list(lines), "Line", name)
 
 
-def _listed(blocks: Iterator[Block], name: str) -> Iterator[tuple[list[int], list[Any]]]:
+def _listed(blocks: Iterator[Block], name: str) -> Iterator[_Numbered]:
     data = bytearray()
     for block in blocks:
         data += block.data
@@ -109,5 +111,6 @@ def _listed(blocks: Iterator[Block], name: str) -> Iterator[tuple[list[int], lis
                 "Save it as JSON Lines, one object a line."
             )
     memory.require(30 * len(data), f"Reading {name}", "Save it as JSON Lines, one object a line.")
-    values = _value(data.decode(), name, 1)
+    found = _value(data.decode(), name, 1)
+    values = found if isinstance(found, list) else [found]
     yield _objects(values, list(range(1, len(values) + 1)), "Item", name)

@@ -14,7 +14,7 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from itertools import chain
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 from ...errors import InputError, LimitError, some, suggestion
 from ..table import Request, Table
@@ -35,7 +35,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 @contextmanager
-def open_table(file: Any, request: Request) -> Iterator[Table]:
+def open_table(file: object, request: Request) -> Iterator[Table]:
     """Open a table for one pass. Damage that shows only while it is read is reported here too."""
     if frames.is_frame(file):
         yield frames.frame_table(file, request.name)
@@ -77,7 +77,7 @@ class _Counted(io.RawIOBase):
     It reads ahead while the count is ``suspect``, so that a limit is met before time goes into parsing.
     """
 
-    def __init__(self, stream: Any, suspect: Callable[[int], bool] = lambda count: False) -> None:
+    def __init__(self, stream: IO[bytes], suspect: Callable[[int], bool] = lambda count: False) -> None:
         self.stream, self.suspect, self.count = stream, suspect, 0
         self.head = self._unread = stream.read(_HEAD)
 
@@ -129,7 +129,7 @@ class _Unpacker:
             return frames.parquet_table(self._seekable(), self.name)
         return self._text()
 
-    def _enter(self, stream: Any, remark: str) -> None:
+    def _enter(self, stream: IO[bytes], remark: str) -> None:
         self.remarks.append(remark)
         self.inner = _Counted(self.stack.enter_context(stream), self._suspect)
 

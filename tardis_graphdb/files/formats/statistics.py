@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from importlib import import_module
 from types import ModuleType
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import polars as pl
@@ -13,7 +13,7 @@ import polars as pl
 from ...errors import InputError, some
 from ...options.spelling import named
 from ..table import Request, Table
-from .frames import frame_table
+from .frames import DataFrame, frame_table
 
 _MARKS = {
     rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01[\0\x01]": ("Stata", "read_dta"),
@@ -53,7 +53,7 @@ def statistics_table(file: IO[bytes], program: str, function: str, name: str, re
     return table
 
 
-def _labelled(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[str, Any]:
+def _labelled(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[str, DataFrame]:
     columns, meta = getattr(library, function)(file, output_format="dict")
     frame = {}
     for title, cells in columns.items():
@@ -70,13 +70,13 @@ def _labelled(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[st
     return {"": pl.DataFrame(frame)}
 
 
-def _from_r(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[str, Any]:
+def _from_r(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[str, DataFrame]:
     import pandas as pd  # the library needs it too, and takes only its arrays of objects
 
-    def dates(days: Any, attributes: Mapping[str, Any]) -> Any:
+    def dates(days: np.ndarray, attributes: Mapping[str, np.ndarray]) -> object:
         return pd.array(_numbers(days).cast(pl.Int32, strict=False).cast(pl.Date).to_list(), object)
 
-    def moments(seconds: Any, attributes: Mapping[str, Any]) -> Any:
+    def moments(seconds: np.ndarray, attributes: Mapping[str, np.ndarray]) -> object:
         zone = str([*attributes.get("tzone", ()), ""][0])
         instants = (
             (_numbers(seconds) * 1e6).round().cast(pl.Int64, strict=False).cast(pl.Datetime("us", "UTC"))
@@ -92,11 +92,11 @@ def _from_r(library: ModuleType, function: str, file: IO[bytes]) -> Mapping[str,
     return {str(title): frame for title, frame in found.items() if hasattr(frame, "iloc")}
 
 
-def _numbers(values: Any) -> pl.Series:
+def _numbers(values: np.ndarray) -> pl.Series:
     return pl.Series(np.ma.filled(np.ma.asarray(values, float), np.nan)).fill_nan(None)
 
 
-def _chosen(frames: Mapping[str, Any], name: str, request: Request) -> Any:
+def _chosen(frames: Mapping[str, DataFrame], name: str, request: Request) -> DataFrame:
     """An R workspace may hold several frames, which are chosen like sheets."""
     if not frames:
         raise InputError(f"{name} holds no data frame. Save the table as one, or as CSV.")

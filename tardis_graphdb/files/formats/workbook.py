@@ -3,7 +3,7 @@
 import logging
 import zipfile
 from dataclasses import replace
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -16,6 +16,9 @@ from . import limits
 from .frames import memory_table
 from .layout import SAMPLE_ROWS, find_layout
 from .sheets import Looks, column_at
+
+if TYPE_CHECKING:
+    from fastexcel import ExcelReader, ExcelSheet
 
 _BYTES_A_CELL = 80
 _MIDNIGHT = r"[ T]00:00:00(\.0+)?$"
@@ -47,10 +50,10 @@ def sheet_table(file: IO[bytes], archive: zipfile.ZipFile, name: str, request: R
     return replace(table, header=layout.header, remarks=remarks)
 
 
-def _choose(book: Any, name: str, request: Request) -> Any:
+def _choose(book: "ExcelReader", name: str, request: Request) -> "ExcelSheet":
     """The sheet that was asked for, or else the only visible one that could hold the table."""
 
-    def load(sheet: str, rows: int | None = None) -> Any:
+    def load(sheet: str, rows: int | None = None) -> "ExcelSheet":
         return book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=rows, dtypes="string")
 
     names, asked = book.sheet_names, str(request.sheet).strip()
@@ -96,7 +99,7 @@ def _as_it_looks(columns: list[pl.Series], looks: Looks) -> tuple[pl.DataFrame, 
     ]
     filled, height = 0, len(columns[0])
     if (mixed or looks.merged) and len(cells := looks.cells()):
-        shift: Any = cells["column"].min()  # empty columns on the left are not read
+        shift = int(cells["column"].to_numpy().min())  # empty columns on the left are not read
         for i in mixed:
             rows = cells.filter("date", pl.col("column") == i + shift, pl.col("row") < height)["row"]
             columns[i] = columns[i].scatter(rows, columns[i].gather(rows).str.replace(_MIDNIGHT, ""))
@@ -142,6 +145,6 @@ def _extent(xml: bytes) -> tuple[int, int]:
     found = pl.Series([xml.decode(errors="replace")]).str.extract_all(cell)[0]
     places = found.str.extract(r"""\sr\s*=\s*["']([A-Za-z]+[0-9]+)""")
     letters = places.str.strip_chars_end("0123456789").str.to_uppercase().unique()
-    rows: Any = places.str.extract("([0-9]{1,15})").cast(pl.Int64).max()
+    rows = places.str.extract("([0-9]{1,15})").cast(pl.Int64).to_numpy()
     columns = (column_at(word[:8]) + 1 for word in letters)
-    return rows or 0, max(columns, default=0)
+    return int(rows.max(initial=0)), max(columns, default=0)

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, field
 from datetime import UTC
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -12,7 +11,7 @@ from ...errors import InputError
 from ...graph.zones import DAY
 from ...options.files import DATE_ORDERS
 from ...options.spelling import named
-from ...options.values import MISSING
+from ...options.values import MISSING, Time
 from ..numerals import MARKS, as_integers, read_numbers
 from ..table import clipped, drained, held, nulled, trimmed
 from .dates import FIRST, LAST, Parsed, read_dates, read_pattern
@@ -52,7 +51,7 @@ class Times:
     timed: np.ndarray | bool = False
     zoned: np.ndarray | bool = False
 
-    def to_list(self) -> list[Any]:
+    def to_list(self) -> list[Time]:
         """As Python numbers, dates and date-times."""
         if not self.calendar:
             return self.values.tolist()
