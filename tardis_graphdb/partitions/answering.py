@@ -12,7 +12,6 @@ from ..files.contacts import read_graph
 from ..graph.temporal import TemporalGraph
 from ..graph.zones import zone
 from ..options.analysis import Analysis
-from ..options.commands import EVIDENCE
 from ..options.spelling import named
 from ..runtime.memory import NoRoomError
 from ..runtime.progress import note
@@ -26,7 +25,8 @@ Ask = Callable[[TemporalGraph, Analysis], R]
 
 FEW_ROWS = 1_000_000
 """So many take less memory than the program itself, and are simply read."""
-_NEED_MEMORY = ("end", "visits", "transfers", "groups", "linger", "sheet", *EVIDENCE)
+_NEED_MEMORY: tuple[str, ...] = ("end", "visits", "transfers", "groups", "linger", "sheet")
+_NEED_MEMORY += ("tests", "distances", "strain", "onset", "known")
 
 
 def answered(contacts: Scan, analysis: Analysis, ask: Ask[R]) -> R:

@@ -26,6 +26,7 @@ from .partition import Partition
 from .store import SHARE, Item, Kept, Shared, Stage, Store, Sweep, T
 
 _LOOK_SECONDS, STALL_SECONDS = 2, 90
+_PROGRAM = 250_000_000  # bytes of a worker that has loaded the kernels
 _NO_LIMIT = 4 << 30  # bytes, taken for a worker that states none
 
 
@@ -37,6 +38,12 @@ class _Worker(NamedTuple):
     memory: int
     threads: int
 
+    @property
+    def room(self) -> int:
+        """Dask pauses a worker at 80% of its limit, and in a small one the program takes most of that."""
+        limit = self.memory or _NO_LIMIT
+        return int(max(min(SHARE * limit, (0.8 * limit - _PROGRAM) / 2), 0) / self.threads)
+
 
 class Remote(Store):
     def __init__(self, cluster: Cluster) -> None:
@@ -44,7 +51,7 @@ class Remote(Store):
         self._cluster, self._names = cluster, [worker.name for worker in workers]
         self.machines, self._threads = len(workers), sum(worker.threads for worker in workers)
         self.place = f"on {counted(self.machines, 'worker')}"
-        self.room = int(SHARE * min((worker.memory or _NO_LIMIT) / worker.threads for worker in workers))
+        self.room = min(worker.room for worker in workers)
 
     def everywhere(self, function: Callable[[], T]) -> list[T]:
         """What a function returns on each worker."""

@@ -24,7 +24,8 @@ from .directory import Keys
 from .matching import Matching, Seen, Tallies, seen_in
 from .pieces import BadRows, File, NeedsMemoryError, Piece, Rows, pieces_of
 from .store import Kept, Store
-from .times import Glimpse, common_axis, settled_form, ticks_on
+from .timeline import ABSENT
+from .times import Glimpse, check_numbers, common_axis, settled_form, ticks_on
 
 MOST_ROWS = 500_000
 _BYTES_A_ROW, _BYTES_AN_ID = 200, 200
@@ -125,7 +126,10 @@ def survey(files: list[File], analysis: Analysis, store: Store) -> PartitionedGr
     glimpses = [one.on(axis) for one in glimpses]
     for file, own in bad.items():
         report_bad_rows(own.count, own.lines, skip=analysis.skip_bad_rows, unit="row", cells=own.cells)
-        _account(file, analysis, [one for one in glimpses if one.piece.file is file])
+        inside = [one for one in glimpses if one.piece.file is file]
+        if inside and axis.kind == "integer" and not analysis.time_format:
+            check_numbers(file, inside, plain)
+        _account(file, analysis, inside)
 
     with task("Sorting ids"):
         names, integers = people.sorted(), people.integers
@@ -151,7 +155,7 @@ def survey(files: list[File], analysis: Analysis, store: Store) -> PartitionedGr
     _mind_strays(files, glimpses, axis, store, shared)
     matching, totals = tallies.finish()
     return PartitionedGraph(
-        **vars(graph),
+        **vars(replace(graph, source=ABSENT, target=ABSENT)),
         store=store,
         glimpses=glimpses,
         keys=Keys.of(names, positions, integers=integers),

@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import polars as pl
 
-from ..errors import InputError, warn
+from ..errors import InputError, held, warn
 from ..files.times.column import AmbiguousError
+from ..files.times.ticks import ContactTimes
 from ..graph.axis import TimeAxis
 from ..graph.zones import DAY, to_instants
+from ..options.analysis import Analysis
 from ..options.spelling import named
-from .pieces import NeedsMemoryError, Piece, Reading
+from .pieces import File, NeedsMemoryError, Piece, Reading
 
 _SAMPLE = 1000
 _EXACT_FLOAT = 2**51
@@ -60,6 +63,19 @@ def settled_form(piece: Piece, own: Glimpse | InputError, others: Sequence[Glimp
         return "number" if not numbers and any(reading.axis.numeric for reading in beside) else None
     orders = {reading.order for reading in beside} - {""} or {one.reading.order for one in others} - {""}
     return orders.pop() if len(orders) == 1 and " mixes " not in str(own) else None
+
+
+def check_numbers(file: File, glimpses: Sequence[Glimpse], analysis: Analysis) -> None:
+    """Refuse numbers that spell dates, such as 28022024, where each piece alone has too few to show it."""
+    table, time = file.table, file.columns(analysis)[0].time
+    times = ContactTimes(table.where(time), table.titles(time), analysis)
+    with held():
+        times.add(cells := pl.Series(np.concatenate([one.reading.ticks for one in glimpses])), None, None)
+        if not times.finish()[2].numeric:
+            raise InputError(
+                f"{table.where(time)} has numbers such as {cells[0]}, which look like {times.description}. Say which "
+                f"they are: {named('time_format', times.order or 'yyyymmdd')} or {named('time_format', 'number')}."
+            )
 
 
 def common_axis(glimpses: Sequence[Glimpse], form: str | None) -> TimeAxis:

@@ -6,9 +6,10 @@ import signal
 import time
 
 import pytest
+from distributed import LocalCluster
 
 import tardis_graphdb as tg
-from tardis_graphdb.partitions import pieces, relation
+from tardis_graphdb.partitions import cluster, pieces, relation
 
 pytestmark = pytest.mark.slow
 
@@ -90,3 +91,18 @@ def test_what_cannot_be_partitioned_is_said_and_still_answered(client, path, mon
     monkeypatch.setattr(pieces, "fingerprint", lambda path: (1, 2))  # only in this process
     with pytest.warns(tg.TardisWarning, match="not every worker has at that path"):
         assert tg.solve(tg.scan(path), scheduler=client).members == tg.solve(graph).members
+
+
+def test_a_cluster_that_loses_every_worker_is_not_waited_for(path, monkeypatch):
+    monkeypatch.setattr(cluster, "STALL_SECONDS", 0)
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50, "processes": False}
+    with LocalCluster(n_workers=1, protocol="tcp", **settings) as own:
+        trace = relation.PartitionedRelation.trace
+
+        def leave_then_trace(*arguments):
+            own.sync(own.workers[0].close)
+            return trace(*arguments)
+
+        monkeypatch.setattr(relation.PartitionedRelation, "trace", leave_then_trace)
+        with pytest.raises(tg.TardisError, match="no workers left"):
+            tg.reach(tg.scan(path), "p1", scheduler=own.scheduler_address)

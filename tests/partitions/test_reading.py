@@ -44,7 +44,12 @@ SAME = {
     "integer ids": (line(spelt=lambda k: 10**12 * k - 5), {}, {}, ""),
     "ids that only look alike": (line(spelt=lambda k: "0" * (k % 2) + str(k // 2)), {}, {}, "leading zeros"),
     "padded ids": (changed(line(), "source", {20: " p20 "}), {}, {}, ""),
-    "a stand-in": (changed(line(), "target", {3: "community", 20: "community"}), {}, {}, "stands for unknown"),
+    "a stand-in": (
+        changed(line(), "target", {3: "community", 20: "community"}),
+        {},
+        {},
+        "stands for unknown",
+    ),
     "dates": (line(DAYS), {}, {"since": "2024-03-05", "until": "2024-03-20", "latency": "1d"}, ""),
     "zoned": (
         line(hour.replace(tzinfo=UTC) for hour in HOURS),
@@ -106,6 +111,17 @@ def test_dates_in_two_layouts_are_refused(short_of_memory, parquet):
         path = parquet(line(f"{DAYS[15 + k % 9]:{'%d/%m/%Y' if k < 14 else other}}" for k in range(30)))
         with pytest.raises(tg.InputError, match=r"no one layout|mixes dates"):
             tg.solve(tg.scan(path))
+
+
+def test_dates_as_numbers_are_not_misread_when_each_piece_has_one(short_of_memory, parquet):
+    path = parquet(
+        line(int(f"{date(2024, 1, 28) + timedelta(20 * (k // 7)):%d%m%Y}") for k in range(30))[:28].rename(
+            {"time": "date"}
+        )
+    )
+    with pytest.raises(tg.InputError, match="look like day-first dates"):
+        tg.solve(tg.scan(path))
+    assert tg.reach(tg.scan(path, time_format="day-first"), "p6") == tg.reach(tg.read(path), "p6")
 
 
 def test_a_folder_or_several_files(short_of_memory, parquet, tardis, tmp_path):
