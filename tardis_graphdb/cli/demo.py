@@ -13,7 +13,7 @@ from .terminal import print_json, print_table, say
 SEED = 0
 MODEL: dict[str, Any] = {"node_label": "DemoPerson", "relationship": "DEMO_CONTACT"}
 LABEL = "DemoSource"
-GUESSES = ["negatives-needed=1,2", "latency=1d,2d,3d,4d"]
+GUESSES = ("negatives-needed=1,2", "latency=1d,2d,3d,4d")
 
 
 @command("demo", "tardis demo")

@@ -54,6 +54,7 @@ class Side:
     def read(cls, source: TableSource, request: Request) -> "Side":
         with open_table(source, request) as table, task(f"Reading {table.name}"):
             strays = stray.StrayRows(table, request.is_id)
+            table.first_rows()  # kept for later, when the file is closed
             batches = list(strays.without(table.batches(range(table.width))))
         empty = pl.DataFrame(schema=dict.fromkeys(map(str, range(table.width)), pl.String))
         frames = [batch.frame.select(empty.columns) for batch in batches] or [empty]

@@ -30,7 +30,9 @@ from .times.ticks import ContactTimes
 
 _BYTES_A_ROW, _BYTES_AN_END, _BYTES_A_PROPERTY, _BYTES_AN_ID = 32, 40, 12, 120
 _MOST_ROWS = 2**31 - 1
-_WAY_OUT = "Split the file by period, or use a machine with more memory."
+_WAY_OUT = (
+    "Save it as Parquet, which solve and reach work through in parts, or use a machine with more memory."
+)
 
 
 @dataclass(frozen=True)
@@ -54,15 +56,16 @@ def read_rows(file: TableSource, analysis: Analysis, *, all_columns: bool, alone
         sheet=analysis.sheet,
     )
     alone = alone and analysis.nodes is None and analysis.tests is None
-    with open_table(file, request) as table, task(f"Reading {table.name}", 100) as advance:
-        rows, shown = _Rows(table, analysis, all_columns=all_columns, alone=alone), 0
-        for batch in rows.strays.without(table.batches(rows.wanted)):
-            rows.add(batch)
-            advance(int(100 * table.done()) - shown)
-            shown = int(100 * table.done())
-    with task("Sorting ids"):
-        graph = rows.graph(keep_types=is_frame(file))
-    return Contacts(graph, rows.account(graph), rows.times.order if rows.times else "")
+    with open_table(file, request) as table:
+        with task(f"Reading {table.name}", 100) as advance:
+            rows, shown = _Rows(table, analysis, all_columns=all_columns, alone=alone), 0
+            for batch in rows.strays.without(table.batches(rows.wanted)):
+                rows.add(batch)
+                advance(int(100 * table.done()) - shown)
+                shown = int(100 * table.done())
+        with task("Sorting ids"):
+            graph = rows.graph(keep_types=is_frame(file))
+        return Contacts(graph, rows.account(graph), rows.times.order if rows.times else "")
 
 
 class _Rows:

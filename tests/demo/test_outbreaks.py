@@ -51,7 +51,8 @@ def test_the_demo_uses_the_local_server_and_its_own_advice_works(tardis, tmp_pat
         rows, again = tardis("query", "demo_cases", "--json"), tardis("demo", "--json")
         assert [row["source"] for row in rows] == tardis(*advice, "--json")["members"] == expected.members
         assert sorted(case for row in rows for case in row["explains"]) == outbreak.cases
-        assert again["members"] == expected.members
+        repeated = tardis(*shlex.split(page["command"])[1:], "--json")
+        assert again["members"] == repeated["members"] == expected.members and len(repeated["vary"]) == 8
         assert again["truth"]["named"] == sorted({*expected.members} & {*outbreak.introductions})
         stored = tardis("query", "MATCH (:DemoPerson)-[:HAD_TEST]->(t:Test) RETURN count(t) AS n", "--json")
         assert stored == [{"n": len(outbreak.tests)}]

@@ -3,9 +3,13 @@
 import re
 from pathlib import Path
 
+import pytest
+
 import tardis_graphdb as tg
 
 from .conftest import CASES
+
+pytestmark = pytest.mark.slow
 
 PAGE = Path("report.html")
 

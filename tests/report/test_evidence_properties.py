@@ -13,7 +13,7 @@ from ..outbreaks import random_outbreaks
 from ..questions.test_evidence_properties import ask, introduced
 from .pages import Page
 
-pytestmark = pytest.mark.filterwarnings("ignore::tardis_graphdb.TardisWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::tardis_graphdb.TardisWarning")]
 
 
 @pytest.fixture(scope="module")

@@ -265,6 +265,7 @@ def test_only_a_solution_makes_a_report(tmp_path):
         tg.figures(tg.solve(LINE), windows="7d")
 
 
+@pytest.mark.slow
 def test_the_gallery(tardis, data, tmp_path):
     columns = ("--source", 2, "--target", 3, "--time", 1)
     tardis("report", data / "science_gallery.tsv.gz", *columns, "-o", tmp_path / PAGE)

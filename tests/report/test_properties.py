@@ -12,7 +12,7 @@ from .. import naive
 from ..cases import SCALE, random_case
 from .pages import Page
 
-pytestmark = pytest.mark.filterwarnings("ignore::tardis_graphdb.TardisWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::tardis_graphdb.TardisWarning")]
 
 
 def questions(case, rng):

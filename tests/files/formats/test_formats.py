@@ -17,6 +17,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 
+import tardis_graphdb as tg
 from tardis_graphdb import InputError, LimitError, TardisError, TardisWarning
 from tardis_graphdb.files.contacts import read
 from tardis_graphdb.files.formats import limits
@@ -350,3 +351,10 @@ def test_a_file_too_large_for_memory_is_refused_at_its_first_batch(load, monkeyp
 def test_outside_data(data, name, columns, options, nodes, count, first):
     graph = read(data / name, skip_bad_rows=True, **dict(zip(NAMES, columns, strict=False)), **options)
     assert (len(graph), len(graph.start), times(graph)[0]) == (nodes, count, first)
+
+
+def test_parquet_with_named_columns_and_as_a_table_of_tests(tmp_path):
+    contacts, tests = tmp_path / "contacts.parquet", tmp_path / "tests.parquet"
+    pl.DataFrame({"a": ["x"], "b": ["y"], "when": [5], "note": ["n"]}).write_parquet(contacts)
+    pl.DataFrame({"id": ["x", "y"], "day": [3, 4], "result": ["pos", "pos"]}).write_parquet(tests)
+    assert tg.solve(tg.read(contacts, source="a", target="b", time=3), tests=tests).size == 2
