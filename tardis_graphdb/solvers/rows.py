@@ -36,7 +36,7 @@ class Rows:
         self._shared, self._workers = (relation, candidates), workers
         self._longer_than = np.zeros(relation.height, np.int64)
         self._limits: defaultdict[int, int] = defaultdict(lambda: _FIRST_LIMIT)
-        self._at_once = relation.height // 128 + 1
+        self._at_once = relation.height // 512 + 1
         self._effort = min(len(relation.course.timeline), _MOST_EFFORT) // 2
         self._effort = max(self._effort, _LEAST_EFFORT // relation.course.strains)
 
@@ -53,7 +53,8 @@ class Rows:
         strains = relation.strains_of(targets)
         order = np.argsort(self.lateness[targets], kind="stable")
         if relation.piecemeal:
-            order, self._at_once = order[: self._at_once], 4 * self._at_once
+            alone = np.count_nonzero(self.lateness[targets] == 0)
+            order, self._at_once = order[: alone + self._at_once], 4 * self._at_once
         if strains.any():
             order = order[np.argsort(strains[order], kind="stable")]
         cuts = np.flatnonzero(np.diff(strains[order])) + 1
