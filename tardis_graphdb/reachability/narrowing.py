@@ -7,16 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..graph.axis import FOREVER
 from ..graph.course import Course
 from .sets import mask_of
-from .sweep import first_arrivals, traceable
+from .sweep import first_arrivals, sweepable
 
 _LEAST_CONTACTS = 20_000_000
 _LARGEST_SHARE = 1 / 3
 
 
 def worth_narrowing(course: Course) -> bool:
-    return traceable(course) and len(course.timeline) >= _LEAST_CONTACTS
+    rule = course.timeline.rule
+    return (
+        sweepable(course)
+        and rule.wait > 0
+        and rule.span == FOREVER
+        and len(course.timeline) >= _LEAST_CONTACTS
+    )
 
 
 def narrowed(course: Course, sources: np.ndarray) -> tuple[np.ndarray, Course] | None:

@@ -7,15 +7,19 @@ import numpy as np
 from ..graph.axis import FOREVER
 from ..graph.course import Course
 from ..graph.timeline import Timeline
+from ..options.spelling import named
+from ..runtime import memory
 from ..runtime.compiled import kernel, part
+from . import spells
 from .search import searched
 from .sets import mask_of
 
+_BYTES_A_SPELL = 24
 _NONE = np.empty(0, bool)
 
 
 class Arrivals(NamedTuple):
-    """An entry for each source with the time that it may leave, then one for each first arrival, in order.
+    """An entry for each source with the time that it may leave, then one for each arrival that counts, in order.
 
     If traced, each also has the entry of the node before it, or -1, and the source that it goes back to.
     """
@@ -30,11 +34,6 @@ def sweepable(course: Course) -> bool:
     """Whether one pass over the contacts will do: none lasts, and nobody is tested."""
     rule = course.timeline.rule
     return course.timeline.end is None and course.exposure is None and (rule.wait > 0 or rule.span == FOREVER)
-
-
-def traceable(course: Course) -> bool:
-    """Whether that pass also finds the chains: they are strict, and infections do not end."""
-    return sweepable(course) and course.timeline.rule.wait > 0 and course.timeline.rule.span == FOREVER
 
 
 def reached(course: Course, sources: np.ndarray) -> np.ndarray:
@@ -52,7 +51,7 @@ def reached(course: Course, sources: np.ndarray) -> np.ndarray:
         leaves, arrival = np.full((2, timeline.n), FOREVER)
         leaves[sources] = -FOREVER if course.earliest is None else course.earliest[sources]
         scratch = np.full(timeline.n, -FOREVER), np.zeros(len(timeline), np.uint8)
-        _sweep_spells(*_rows(timeline), timeline.rule.span, leaves, arrival, *scratch)
+        spells.arrivals(*_rows(timeline), timeline.rule.span, leaves, arrival, *scratch)
         mask = arrival < FOREVER if deadline is None else (arrival < FOREVER) & (arrival <= deadline)
     mask[sources] = True
     return mask
@@ -61,7 +60,7 @@ def reached(course: Course, sources: np.ndarray) -> np.ndarray:
 def first_arrivals(
     course: Course, sources: np.ndarray, *, traced: bool = False, used: np.ndarray = _NONE
 ) -> Arrivals:
-    """For a sweepable course with no end to being infectious. Only a traceable one is ``traced``, or marks
+    """For a sweepable course with no end to being infectious. Only strict paths are ``traced``, or mark
     the contacts that pass something on in the mask ``used``.
 
     Of the ways that arrive together, the least source is taken, and then the least node before. A source that
@@ -69,15 +68,47 @@ def first_arrivals(
     """
     timeline, count = course.timeline, len(sources)
     n, chaining = timeline.n, not timeline.rule.wait
-    # These arrays are sized for the worst case, but only the pages that get used are ever allocated.
-    (node, parent, origin), time = np.empty((3, n + count), np.int32), np.empty(n + count, np.int64)
+    found = _setting_out(course, sources, n + count)
     head, arcs = np.zeros(n * chaining, np.int64), np.empty((2 * len(timeline) * chaining + 1, 2), np.int64)
-    node[:count], parent[:count], origin[:count] = sources, -1, sources
-    time[:count] = -FOREVER if course.earliest is None else course.earliest[sources]
-    found, leaving = (node, time, parent, origin), np.argsort(time[:count], kind="stable")
+    leaving = np.argsort(found.time[:count], kind="stable")
     scratch = *np.zeros((2, n // 8 + 1), np.uint8), np.empty(n * traced, np.int32), head, arcs
     count = _sweep(*_rows(timeline), leaving, *found, used, *scratch)
     return Arrivals(*(column[:count] for column in found))
+
+
+def traced_arrivals(course: Course, sources: np.ndarray) -> tuple[Arrivals, np.ndarray]:
+    """For a sweepable course with strict paths: the entries of every walk, and which is each node's first."""
+    timeline, count = course.timeline, len(sources)
+    if timeline.rule.span == FOREVER:
+        found = first_arrivals(course, sources, traced=True)
+        first = np.arange(len(found.node), dtype=np.int32)
+        if course.earliest is not None:
+            first = first[(first < count) | ~np.isin(found.node, sources)]
+        return found, first
+    room = count + len(timeline) * (2 - timeline.rule.directed)
+    memory.require(
+        _BYTES_A_SPELL * room if room < 2**31 else float("inf"),
+        "Following every exposure",
+        f"Narrow the window with {named('since')} and {named('until')}.",
+    )
+    found, firsts = _setting_out(course, sources, room), np.empty(timeline.n, np.int32)
+    scratch = np.full((timeline.n, spells.STATE_COLUMNS), -1), np.full(timeline.n, -1, np.int32)
+    _, count = spells.walks(
+        *_rows(timeline), timeline.rule.span, count, *found, np.empty(room, np.int32), firsts, *scratch
+    )
+    return Arrivals(*(column[: firsts[:count].max(initial=-1) + 1] for column in found)), firsts[:count]
+
+
+def _setting_out(course: Course, sources: np.ndarray, room: int) -> Arrivals:
+    """Room for entries, with those of the sources. Only the pages that get used are ever allocated."""
+    (node, parent, origin), time, count = (
+        np.empty((3, room), np.int32),
+        np.empty(room, np.int64),
+        len(sources),
+    )
+    node[:count], parent[:count], origin[:count] = sources, -1, sources
+    time[:count] = -FOREVER if course.earliest is None else course.earliest[sources]
+    return Arrivals(node, time, parent, origin)
 
 
 def _rows(timeline: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool, bool, int]:
@@ -178,39 +209,3 @@ def _sweep(
             for j in range(begin, k):
                 head[source[m - 1 - j if backward else j]] = head[target[m - 1 - j if backward else j]] = 0
     return count
-
-
-@kernel
-def _sweep_spells(
-    source: np.ndarray,
-    target: np.ndarray,
-    start: np.ndarray,
-    both_ways: bool,
-    backward: bool,
-    wait: int,
-    span: int,
-    leaves: np.ndarray,
-    arrival: np.ndarray,
-    until: np.ndarray,
-    fired: np.ndarray,
-) -> None:
-    """A second cursor trails by ``wait``, and turns the exposures that it passes into infectious time."""
-    m, sign, trailing = len(start), -1 if backward else 1, 0
-    for k in range(m):
-        i = m - 1 - k if backward else k
-        u, v, t = source[i], target[i], sign * start[i]
-        while True:
-            j = m - 1 - trailing if backward else trailing
-            if sign * start[j] + wait > t:
-                break
-            if fired[j] & 1:
-                until[target[j]] = sign * start[j] + span
-            if fired[j] & 2:
-                until[source[j]] = sign * start[j] + span
-            trailing += 1
-        for way in range(1, 2 + both_ways):
-            if leaves[u] <= t or t <= until[u]:
-                fired[i] |= way
-                if t < arrival[v]:
-                    arrival[v] = t
-            u, v = v, u

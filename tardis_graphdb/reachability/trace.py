@@ -12,7 +12,7 @@ from ..graph.timeline import distinct
 from ..runtime.workers import ALONE, Workers
 from .search import spread_of
 from .search_kernel import EXPOSED, NODE, PARENT, SPELL_COLUMNS
-from .sweep import Arrivals, first_arrivals, traceable
+from .sweep import Arrivals, sweepable, traced_arrivals
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ def trace(
     timeline, n = course.timeline, max(course.timeline.n, 1)
     rule, limited = timeline.rule, course.deadline is not None or course.exposure is not None
     nested = rule.span == FOREVER and not limited and (course.earliest is None or len(sources) < 2)
-    if traceable(course):
+    if sweepable(course) and rule.wait:
         return _swept(course, sources, wanted, nested)
     if len(strains := course.by_strain(sources)) == 1:
         found, first, spells = spread_of(course, sources, wanted)
@@ -91,16 +91,17 @@ def trace(
 
 
 def _swept(course: Course, sources: np.ndarray, wanted: np.ndarray, nested: bool) -> Trace:
-    nodes, times, parents, origin = spells = first_arrivals(course, sources, traced=True)
-    via, kept, later = nodes.take(parents), wanted.take(nodes), slice(len(sources), None)
+    spells, first = traced_arrivals(course, sources)
+    whole = len(first) == len(spells.node)
+    nodes, times, parents, origin = (column if whole else column[first] for column in spells)
+    via, kept, later = spells.node.take(parents), wanted.take(nodes), slice(len(sources), None)
     via[: len(sources)] = -1
     if course.deadline is not None:
         kept[later] &= times[later] <= course.deadline[nodes[later]]
-    if course.earliest is not None:
-        kept[later] &= ~np.isin(nodes[later], sources)
-    columns = nodes, origin, via, times, np.zeros(len(nodes), np.int32), np.arange(len(nodes), dtype=np.int32)
-    whole = Trace(*columns, spells, nested, course.timeline.rule)
-    return whole if kept.all() else whole.take(kept)
+    found = Trace(
+        nodes, origin, via, times, np.zeros_like(nodes), first, spells, nested, course.timeline.rule
+    )
+    return found if kept.all() else found.take(kept)
 
 
 def _roots(parents: np.ndarray, spells: np.ndarray) -> np.ndarray:

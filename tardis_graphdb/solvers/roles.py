@@ -29,12 +29,12 @@ def roles(optimiser: Optimiser, answer: Answer) -> Roles:
     relation = optimiser.question.relation
     with task("Finding each member's standing"):
         own, missed = _own_targets(optimiser, answer.members)
-        alternatives = _alternatives(optimiser, answer.members, own, missed)
+        alternatives, sole = _alternatives(optimiser, answer.members, own, missed)
         cases = np.ones(len(missed), bool)
         cases[relation.given_rows()[0]] = False
         own = own.within(cases)
         only = Sets(own.offsets, relation.target_nodes(own.items))
-        return Roles(only, alternatives, _essential(optimiser, answer, alternatives))
+        return Roles(only, alternatives, _essential(optimiser, answer, alternatives, sole))
 
 
 def _own_targets(optimiser: Optimiser, members: np.ndarray) -> tuple[Sets, np.ndarray]:
@@ -57,8 +57,11 @@ def _own_targets(optimiser: Optimiser, members: np.ndarray) -> tuple[Sets, np.nd
 
 def _alternatives(
     optimiser: Optimiser, members: np.ndarray, own: Sets, missed: np.ndarray
-) -> list[np.ndarray | None]:
-    """A replacement costs no more, and makes up for the member's own targets, with missed ones if it can."""
+) -> tuple[list[np.ndarray | None], np.ndarray]:
+    """A replacement costs no more, and makes up for the member's own targets, with missed ones if it can.
+
+    The mask is of the members found to be the only possible source of some target.
+    """
     question, workers = optimiser.question, optimiser.workers
     relation, others = question.relation, question.candidates.copy()
     others[members] = False
@@ -66,6 +69,7 @@ def _alternatives(
     helpful, known = np.flatnonzero(fresh), relation.given_rows()[0]
     spare = 0 if question.budget is not None else question.weight(question.targets & ~missed) - question.need
     found: list[np.ndarray | None] = [None] * len(members)
+    sole = np.zeros(len(members), bool)
     for index, member in enumerate(members.tolist()):
         if optimiser.timer.over:
             break
@@ -77,6 +81,7 @@ def _alternatives(
             _FEW if short > len(targets) - _FEW or len(targets) <= _FEW else 0
         )  # else they rule nobody out
         rows = relation.whole_rows(targets[:listed], others)
+        sole[index] = (rows.sizes == 0).any()
         nodes, hits = np.unique(np.concatenate([rows.items, helpful]), return_counts=True)
         hits += fresh[nodes] - (fresh[nodes] > 0)
         rest = targets[listed:]
@@ -90,11 +95,11 @@ def _alternatives(
         found[index] = np.setdiff1d(
             relation.source_nodes(nodes), relation.source_nodes(members[index : index + 1])
         )
-    return found
+    return found, sole
 
 
 def _essential(
-    optimiser: Optimiser, answer: Answer, alternatives: list[np.ndarray | None]
+    optimiser: Optimiser, answer: Answer, alternatives: list[np.ndarray | None], sole: np.ndarray
 ) -> list[bool | None]:
     """Solve again without each member in doubt. Any other best set clears all the members that it lacks."""
     question, rows, nodes_of = (
@@ -112,6 +117,7 @@ def _essential(
         if others is not None and len(others) and times[member] == 1
     }
     if question.everyone:
+        verdict |= dict.fromkeys(members[sole].tolist(), True)
         verdict |= dict.fromkeys(nodes_of(rows.take(rows.sizes == 1).items).tolist(), True)
     for member in members.tolist():
         if member in verdict or optimiser.timer.over:

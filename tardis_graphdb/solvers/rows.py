@@ -23,6 +23,9 @@ _FIRST_LIMIT = 64
 _LEAST_EFFORT, _MOST_EFFORT = 600_000, 200_000_000
 _FEW = 256  # targets with short rows: quicker to search here than to hand out
 _WORK_AN_ENTRY = 4
+_ROWS_A_NODE = (
+    1_000  # a sweep over so many contacts costs each of its rows as much as one node costs a search
+)
 _BYTES_AN_ENTRY = 48  # with the reductions' copies
 
 
@@ -63,8 +66,9 @@ class Rows:
         if len(waiting) > 1 and SEVERAL in waiting:
             untried = (own := waiting.pop(SEVERAL))[self._longer_than[own] < _FIRST_LIMIT]
             self._add([(untried[i::_PIECES], _FIRST_LIMIT, FOREVER) for i in range(_PIECES)])
+        longest = max(_FIRST_LIMIT, len(relation.course.timeline) // (_ROWS_A_NODE * relation.course.strains))
         while waiting:
-            if relation.sweeps_rows and all(self._limits[strain] > _FIRST_LIMIT for strain in waiting):
+            if relation.sweeps_rows and all(self._limits[strain] > longest for strain in waiting):
                 self._sweep(waiting, effort / _WORK_AN_ENTRY)
                 break
             work = []
