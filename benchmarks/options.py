@@ -52,7 +52,17 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "at_most": {"at_most": 5},
     "roles": {"roles": True},
 }
-OF_REACH = list(OPTIONS)[: list(OPTIONS).index("known")]
+OF_REACH = [
+    "nonstrict",
+    "latency",
+    "infectious",
+    "deadline",
+    "earliest",
+    "intervals",
+    "stays",
+    "tests",
+    "strains",
+]
 
 
 @cache
@@ -118,7 +128,7 @@ def table(ask: Callable[..., Any], mixes: Iterable[tuple[str, ...]]) -> None:
     header(f"`{ask.__name__}` with", *(f"{size:,} contacts" for size in SIZES), "growth")
     plain: list[float] = []
     for names in [("plain",), *(mix for mix in mixes if mix != ("plain",))]:
-        _question(ask, SIZES[0] // 10, names)()  # compiles
+        _question(ask, SIZES[0], names)()  # compiles
         found = [_seconds(_question(ask, size, names), 3 if plain else 7) for size in SIZES]
         plain = plain or [seconds for seconds, _ in found]
         cells = [

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -39,53 +38,6 @@ def solve() -> None:
     for name in ("gallery", "mathoverflow", "1M", "10M"):
         (one, every, size), peak = isolated(_in_memory, name)
         row(name, one, every, f"{size:,}", peak)
-
-
-def options() -> None:
-    """The gallery has no cases, costs or stays, so seeded ones are made up. A visit is to its hour's place."""
-    graph, rng = load("gallery"), np.random.default_rng(0)
-    ids, first, last = graph.ids, np.full(len(graph), 2**62), np.zeros(len(graph), np.int64)
-    for ends in (graph.source, graph.target):
-        np.minimum.at(first, ends, graph.start)
-        np.maximum.at(last, ends, graph.start)
-    properties = {
-        "case": rng.random(len(ids)) < 0.1,
-        "middle": (first + last) // 2,
-        "cost": rng.integers(1, 10, len(ids)),
-    }
-    graph = replace(
-        graph, node_properties=properties, contact_properties={"weight": rng.integers(0, 4, len(graph.start))}
-    )
-    stays = zip(ids, (first // 3600).tolist(), first.tolist(), last.tolist(), strict=True)
-    variants: dict[str, tuple[tg.TemporalGraph, dict[str, Any]]] = {
-        "--end, each contact 20 s": (replace(graph, end=graph.start + 19), {}),
-        "--visits": (tg.TemporalGraph.from_contacts(stays, visits=True), {}),
-        "--nonstrict": (graph, {"nonstrict": True}),
-        "--latency 300": (graph, {"latency": 300}),
-        "--infectious 600": (graph, {"infectious": 600}),
-        "--targets, a tenth": (graph, {"targets": "case=true"}),
-        "--candidates, nine tenths": (graph, {"candidates": "case=false", "targets": "case=false"}),
-        "--exclude, a tenth": (graph, {"exclude": "case=true"}),
-        "--deadline": (graph, {"deadline": "middle"}),
-        "--earliest": (graph, {"earliest": "middle"}),
-        "--cost": (graph, {"cost": "cost"}),
-        "--where": (graph, {"where": "weight>0"}),
-        "--budget 10": (graph, {"budget": 10}),
-        "--cover 90%": (graph, {"cover": "90%"}),
-        "--sentinels": (graph, {"sentinels": True}),
-        "--roles": (graph, {"roles": True}),
-    }
-    plain, size = _timed_solve(graph, 9)
-    header("gallery with", "time", "times the plain solve", "size")
-    row("no option", plain, "1.0", size)
-    for name, (variant, given) in variants.items():
-        seconds, size = _timed_solve(variant, 3, **given)
-        row(
-            f"`{name}`".replace(", ", "`, ", 1).removesuffix("`" * (", " in name)),
-            seconds,
-            f"{seconds / plain:.1f}",
-            f"{size:,}",
-        )
 
 
 def _command(*arguments: Any, **environment: str) -> tuple[float, str, str]:

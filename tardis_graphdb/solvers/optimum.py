@@ -14,10 +14,9 @@ from .cover import Choice, Effort, Proven, minimum_cover
 from .coverage import maximum_coverage, partial_cover
 from .question import Question
 from .rows import Rows
-from .timer import Timer
+from .timer import GRACE, Timer
 from .widest import by_sizes, leading
 
-_GRACE = 1.5  # seconds past the limit in which quick rounds may still find a first valid set
 _PAIRS_AN_ENTRY, _MANY = 8192, 4_000_000
 _WIDE_GAP = 4  # members between a greedy set and its bound
 
@@ -43,7 +42,7 @@ class Optimiser:
 
     def __init__(self, question: Question, timer: Timer, workers: Workers, *, exact: bool = True) -> None:
         self.question, self.timer, self.workers, self.exact = question, timer, workers, exact
-        self.rows = Rows(question.relation, question.candidates, workers)
+        self.rows = Rows(question.relation, question.candidates, workers, timer)
         self._proven: Proven = {}
 
     def reached(self, members: np.ndarray) -> np.ndarray:
@@ -85,7 +84,7 @@ class Optimiser:
             covered = self.reached(members)
             score = question.score(members, covered)
             best = best.or_better(Answer(members, score, bound))
-            if _settles(best, question) or self.timer.left < (0 if best.score < math.inf else -_GRACE):
+            if _settles(best, question) or self.timer.left < (0 if best.score < math.inf else -GRACE):
                 break
             missing = question.targets & ~covered & ~self.rows.known
             if missing.any() and (score == math.inf or question.budget is not None):

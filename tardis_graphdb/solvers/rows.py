@@ -17,6 +17,7 @@ from ..reachability.relation import SEVERAL, Relation, Search
 from ..reachability.sets import Sets, mask_of
 from ..runtime import memory
 from ..runtime.workers import ALONE, Workers
+from .timer import GRACE, Timer
 
 _PIECES = 16  # fixed, and each with its own share of the effort, so that threads cannot change the rows
 _FIRST_LIMIT = 64
@@ -32,10 +33,13 @@ _BYTES_AN_ENTRY = 48  # with the reductions' copies
 class Rows:
     """``sets[i]`` holds the candidates that reach ``targets[i]``; ``known`` is the mask of those targets."""
 
-    def __init__(self, relation: Relation, candidates: np.ndarray, workers: Workers = ALONE) -> None:
+    def __init__(
+        self, relation: Relation, candidates: np.ndarray, workers: Workers = ALONE, timer: Timer | None = None
+    ) -> None:
+        self._timer = timer or Timer()
         self.targets, self.sets = relation.given_rows()
         self.known = mask_of(self.targets, relation.height)
-        self.searched = False
+        self.searched, self._given = False, len(self.targets)
         self._shared, self._workers = (relation, candidates), workers
         self._longer_than = np.zeros(relation.height, np.int64)
         self._limits: defaultdict[int, int] = defaultdict(lambda: _FIRST_LIMIT)
@@ -47,8 +51,13 @@ class Rows:
     def lateness(self) -> np.ndarray:
         return self._shared[0].lateness()
 
+    @property
+    def _late(self) -> bool:
+        """The first rows are always found, as they make a good answer of a useless one."""
+        return len(self.targets) > self._given and self._timer.left < -GRACE
+
     def grow(self, missing: np.ndarray, *, eagerly: bool = False) -> None:
-        """Add the rows of the hardest ``missing`` targets: at least one of each strain.
+        """Add the rows of the hardest ``missing`` targets: at least one of each strain, if there is time.
 
         A case that could have any strain has a row in each, so unless that is short it waits for the others.
         """
@@ -67,7 +76,7 @@ class Rows:
             untried = (own := waiting.pop(SEVERAL))[self._longer_than[own] < _FIRST_LIMIT]
             self._add([(untried[i::_PIECES], _FIRST_LIMIT, FOREVER) for i in range(_PIECES)])
         longest = max(_FIRST_LIMIT, len(relation.course.timeline) // (_ROWS_A_NODE * relation.course.strains))
-        while waiting:
+        while waiting and not self._late:
             if relation.sweeps_rows and all(self._limits[strain] > longest for strain in waiting):
                 self._sweep(waiting, effort / _WORK_AN_ENTRY)
                 break
@@ -113,7 +122,7 @@ class Rows:
             for own in (targets[~several], targets[several])
             for i in range(0, len(own), BITS)
         ]
-        self._keep([relation.swept_rows(block, candidates, inf) for block in blocks])
+        self._keep([relation.swept_rows(block, candidates, inf) for block in blocks if not self._late])
 
     def _add(self, pieces: list[Search]) -> None:
         """Search for the rows of each piece's targets, up to its limit on a row's length and within its effort."""
@@ -125,6 +134,8 @@ class Rows:
             for whole, long, sets in batches:
                 self._longer_than[long] = limit
                 found.append((whole, sets))
+            if self._late:
+                break
         self._keep(found)
 
     def _keep(self, found: list[tuple[np.ndarray, Sets]]) -> None:

@@ -3,6 +3,9 @@
 import math
 import time
 
+GRACE = 1.5
+"""Seconds past the limit in which quick rounds may still find a first valid set."""
+
 
 class Timer:
     """Counts down from its creation. It runs out at once when its ``with`` block ends, as on Ctrl-C, which
