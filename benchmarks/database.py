@@ -13,7 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
 import psutil
 
@@ -24,12 +24,15 @@ from tardis_graphdb.graph.axis import TimeAxis
 from tardis_graphdb.graph.zones import DAY
 
 from .datasets import synthetic
+from .measure import header, row
 
-_SAMPLE = 200_000
+T = TypeVar("T")
+
+_SAMPLE = 100_000
 _BY_RECORD = "MATCH (a:Person)-[r:CONTACT]->(b:Person) RETURN a.id, b.id, r.time LIMIT $most"
 
 
-def measure(contacts: int, datetimes: bool) -> dict[str, float]:
+def measure(contacts: int, datetimes: bool, other: dict[str, float]) -> dict[str, float]:
     graph, seconds, server = synthetic(contacts), {}, LocalServer()
     if datetimes:
         graph = replace(graph, start=(19_722 + graph.start) * DAY + graph.source, axis=TimeAxis("datetime"))
@@ -38,14 +41,15 @@ def measure(contacts: int, datetimes: bool) -> dict[str, float]:
         client = sum(psutil.Process().cpu_times()[:4])  # with its ended children, such as a restarted server
         return client + sum(process.cpu_times()[:2]) if (process := server.process()) else client
 
-    def timed(name: str, work: Callable[[], Any], repeats: int = 1, scale: float = 1) -> Any:
+    def timed(name: str, work: Callable[[], T], repeats: int = 1, scale: float = 1) -> T:
         costs = []
         for _ in range(repeats):
             before, start = cpu(), time.perf_counter()
             outcome = work()
             costs.append(((time.perf_counter() - start) * scale, (cpu() - before) * scale))
         seconds[name], used = min(costs)
-        print(f"  {name:<32}{seconds[name]:8.2f} s {used:8.2f} s of CPU", flush=True)
+        beside = (other[name], f"{seconds[name] / other[name]:.2f}×") if other.get(name) else ("", "")
+        row(name, seconds[name], used, *beside * bool(other))
         return outcome
 
     def by_record() -> None:
@@ -53,7 +57,8 @@ def measure(contacts: int, datetimes: bool) -> dict[str, float]:
             for _ in session.run(_BY_RECORD, most=sample):
                 pass
 
-    print(f"{contacts:,} contacts, {graph.axis.kind} times")
+    compared = ("the other checkout", "against it") * bool(other)
+    header(f"{contacts:,} contacts, {graph.axis.kind} times", "time", "CPU", *compared)
     try:
         with tg.connect() as db:
             timed("import", lambda: db.load(graph))
@@ -70,9 +75,6 @@ def measure(contacts: int, datetimes: bool) -> dict[str, float]:
                 raise SystemExit("The pulled graph gives another answer than the one that was imported.")
     finally:
         server.kill()
-    print(
-        f"  pull against a record each: {seconds['a record each (sampled, scaled)'] / seconds['pull']:.1f}×"
-    )
     return seconds
 
 
@@ -83,8 +85,9 @@ def measure_other(folder: str, contacts: int, datetimes: bool) -> dict[str, floa
     said = subprocess.run(
         command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True, check=True
     ).stdout
-    print(f"In {folder}: {said}", end="", flush=True)
-    return {name: float(seconds) for name, seconds in re.findall(r"(?m)^  (\S.*?) +([0-9.]+) s ", said)}
+    print(f"In {folder}: {said}", end="", file=sys.stderr, flush=True)
+    times = re.findall(r"(?m)^[ |] (\S.*?)[ |]+([0-9.]+) s ", said)  # a table, or the first release's lines
+    return {name: float(seconds) for name, seconds in times}
 
 
 def main() -> None:
@@ -103,10 +106,7 @@ def main() -> None:
     for contacts in arguments.contacts:
         other = measure_other(arguments.beside, contacts, arguments.datetimes) if arguments.beside else {}
         with tempfile.TemporaryDirectory() as os.environ["TARDIS_HOME"]:
-            results.append(measure(contacts, arguments.datetimes))
-        for name, seconds in other.items():
-            if name in results[-1] and seconds:
-                print(f"  {name}: {results[-1][name] / seconds:.2f} times as long as in {arguments.beside}")
+            results.append(measure(contacts, arguments.datetimes, other))
     for name in results[0] if len(results) > 1 else ():
         print(
             f"{name}: {results[-1][name] / results[0][name]:.1f} times as long on the last size as on the first"

@@ -28,7 +28,7 @@ _name_argument = click.argument("name")
 
 
 @contextmanager
-def _connected(values: dict[str, Any]) -> Iterator["Connection"]:
+def _connected(values: dict[str, object]) -> Iterator["Connection"]:
     from ..db.connection import open_connection
 
     with open_connection(options=take_connection(values)) as connection:
@@ -59,7 +59,7 @@ def _working(values: dict[str, Any]) -> Iterator[tuple["Worker", "Connection"]]:
 
 @command("worker", "tardis worker\ntardis worker --once --env-file aura.txt")
 @options(WorkerOptions, ConnectionOptions, MachineOptions)
-def worker(**values: Any) -> None:
+def worker(**values: object) -> None:
     """Run the jobs and schedules that are stored in Neo4j."""
     if values["notify_url"] is None:
         values["notify_url"] = os.environ.get("TARDIS_NOTIFY_URL") or None
@@ -125,7 +125,7 @@ def add(
 @click.option("--all", "everything", is_flag=True, help=f"Every job, not only the newest {terminal.ROWS}.")
 @json_option
 @options(ConnectionOptions)
-def list_(everything: bool, as_json: bool, **values: Any) -> None:
+def list_(everything: bool, as_json: bool, **values: object) -> None:
     """List the schedules, the newest jobs and the workers. With --json, all jobs."""
     with _connected(values) as connection:
         listing.show_all(connection, everything, as_json)
@@ -135,7 +135,7 @@ def list_(everything: bool, as_json: bool, **values: Any) -> None:
 @_name_argument
 @json_option
 @options(ConnectionOptions)
-def show(name: str, as_json: bool, **values: Any) -> None:
+def show(name: str, as_json: bool, **values: object) -> None:
     """Show a job with its answer, or a schedule with its jobs."""
     from ..db.queue import nodes as job_nodes
 
@@ -148,7 +148,7 @@ def show(name: str, as_json: bool, **values: Any) -> None:
 @json_option
 @options("allow_query")
 @options(ConnectionOptions, MachineOptions)
-def run(name: str, as_json: bool, **values: Any) -> None:
+def run(name: str, as_json: bool, **values: object) -> None:
     """Run a schedule or a job now, and wait for it. Exit 1 unless it ends done."""
     from ..db.queue import nodes as job_nodes
     from ..jobs import schedule
@@ -170,7 +170,7 @@ def run(name: str, as_json: bool, **values: Any) -> None:
 @command("pause", "tardis jobs pause nightly")
 @_name_argument
 @options(ConnectionOptions)
-def pause(name: str, **values: Any) -> None:
+def pause(name: str, **values: object) -> None:
     """Stop a schedule from firing, until it is resumed."""
     _set_paused(name, True, values)
     terminal.say(f"Paused {name}. `tardis jobs resume` lets it fire again.")
@@ -179,7 +179,7 @@ def pause(name: str, **values: Any) -> None:
 @command("resume", "tardis jobs resume nightly")
 @_name_argument
 @options(ConnectionOptions)
-def resume(name: str, **values: Any) -> None:
+def resume(name: str, **values: object) -> None:
     """Let a paused schedule fire again, from its next time on."""
     terminal.say(f"{name} next fires at {listing.next_firing(_set_paused(name, False, values))}.")
 
@@ -187,7 +187,7 @@ def resume(name: str, **values: Any) -> None:
 @command("cancel", "tardis jobs cancel 3f2a")
 @_name_argument
 @options(ConnectionOptions)
-def cancel(name: str, **values: Any) -> None:
+def cancel(name: str, **values: object) -> None:
     """Cancel a queued or running job, or those of a schedule."""
     from ..db.queue import nodes as job_nodes
 
@@ -203,7 +203,7 @@ def cancel(name: str, **values: Any) -> None:
 @command("remove", "tardis jobs remove nightly")
 @_name_argument
 @options(ConnectionOptions)
-def remove(name: str, **values: Any) -> None:
+def remove(name: str, **values: object) -> None:
     """Delete a job, or a schedule and its jobs. Labels and runs stay."""
     from ..db.queue import nodes as job_nodes
 
@@ -220,7 +220,7 @@ for _subcommand in (add, list_, show, run, pause, resume, cancel, remove):
     jobs.add_command(_subcommand)
 
 
-def _set_paused(name: str, paused: bool, values: dict[str, Any]) -> "Schedule":
+def _set_paused(name: str, paused: bool, values: dict[str, object]) -> "Schedule":
     from ..db.queue import nodes as job_nodes
     from ..jobs import schedule
 

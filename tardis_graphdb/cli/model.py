@@ -27,7 +27,7 @@ def model() -> None:
 @command("suggest", "tardis model suggest")
 @options(ConnectionOptions)
 @json_option
-def suggest(as_json: bool, **values: Any) -> None:
+def suggest(as_json: bool, **values: object) -> None:
     """List the models that fit a sample of the database, the likeliest first."""
     from ..db.connection import open_connection
     from ..db.model import storable_options
@@ -94,7 +94,7 @@ def save(number: int | None, as_json: bool, **values: Any) -> None:
 @command("show", "tardis model show")
 @options(ConnectionOptions)
 @json_option
-def show(as_json: bool, **values: Any) -> None:
+def show(as_json: bool, **values: object) -> None:
     """Print the saved model."""
     from ..db.connection import open_connection
     from ..db.saved import Catalogue
@@ -103,7 +103,7 @@ def show(as_json: bool, **values: Any) -> None:
         _show(connection.read(Catalogue.read).saved, as_json)
 
 
-def _show(kept: dict[str, Any], as_json: bool, opening: str = "") -> None:
+def _show(kept: dict[str, object], as_json: bool, opening: str = "") -> None:
     from ..db.model import Model, storable_options
     from ..db.pull.suggest import spelt
 
@@ -120,7 +120,7 @@ def _show(kept: dict[str, Any], as_json: bool, opening: str = "") -> None:
 @command("forget", "tardis model forget")
 @options(ConnectionOptions)
 @json_option
-def forget(as_json: bool, **values: Any) -> None:
+def forget(as_json: bool, **values: object) -> None:
     """Delete the saved model. Contacts and results stay."""
     from ..db import saved
     from ..db.connection import open_connection

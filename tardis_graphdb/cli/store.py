@@ -55,19 +55,19 @@ def import_(file: str | tuple[str, ...] | None, as_json: bool, **values: Any) ->
 
 @dataclass(frozen=True)
 class _Records(Result):
-    columns: Mapping[str, list[Any]]
+    columns: Mapping[str, list[object]]
 
     def summary(self) -> str:
         return "" if any(self.columns.values()) else "No records."
 
-    def to_json(self) -> Any:
+    def to_json(self) -> object:
         return _finite(records(self.columns))
 
-    def _columns(self) -> Mapping[str, list[Any]]:
+    def _columns(self) -> Mapping[str, list[object]]:
         return {name: [_flat(cell) for cell in cells] for name, cells in self.columns.items()}
 
 
-def _finite(value: Any) -> Any:
+def _finite(value: object) -> object:
     """JSON has no NaN and no infinity."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
@@ -76,20 +76,20 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _flat(cell: Any) -> Any:
+def _flat(cell: object) -> object:
     """Nested values become JSON text."""
     if isinstance(cell, dict) or (isinstance(cell, list) and {dict, list} & set(map(type, cell))):
         return json.dumps(_finite(cell), default=str, ensure_ascii=False)
     return cell
 
 
-def _parameters(texts: tuple[str, ...], as_text: tuple[str, ...]) -> dict[str, Any]:
+def _parameters(texts: tuple[str, ...], as_text: tuple[str, ...]) -> dict[str, object]:
     """A value is JSON if it reads back as typed, so that ``007`` and ``1e3`` stay text.
 
     >>> _parameters(("a=17", "b=007", "c=1e3", 'd=["x", 1]', "id=17"), ("id",))
     {'a': 17, 'b': '007', 'c': '1e3', 'd': ['x', 1], 'id': '17'}
     """
-    parameters: dict[str, Any] = {}
+    parameters: dict[str, object] = {}
     for text in texts:
         name, sign, typed = text.partition("=")
         if not (name and sign):
@@ -129,7 +129,7 @@ def query(
     as_csv: bool,
     as_json: bool,
     output: str | None,
-    **values: Any,
+    **values: object,
 ) -> None:
     """Run a shipped query or any Cypher. With neither, list the shipped queries."""
     from ..db import library
@@ -140,7 +140,7 @@ def query(
         raise InputError("--csv and --json both choose the form of the output. Leave one out.")
     if text is None:
         queries = library.shipped().values()
-        listing: dict[str, list[Any]] = {
+        listing: dict[str, list[object]] = {
             "name": [one.name for one in queries],
             "parameters": [one.parameters for one in queries],
             "purpose": [one.purpose for one in queries],
@@ -188,7 +188,7 @@ def _print(result: _Records, as_csv: bool, as_json: bool, output: str | None) ->
 @click.option("--label", metavar="LABEL", default="TaRDiS", help="The label to clear. Default: TaRDiS.")
 @options(ConnectionOptions)
 @json_option
-def clear(label: str, as_json: bool, **values: Any) -> None:
+def clear(label: str, as_json: bool, **values: object) -> None:
     """Remove the labels, properties and runs written under a label.
 
     Imported contacts, other labels' results and your own data stay.

@@ -99,16 +99,16 @@ class Connection:
                 failure = lost(self.address)  # a server that shuts down terminates its transactions too
             raise failure from None
 
-    def read(self, work: Callable[..., T], *args: Any, **kwargs: Any) -> T:
+    def read(self, work: Callable[..., T], *args: object, **kwargs: object) -> T:
         """``work(tx, ...)`` in a transaction that cannot write. It may be run more than once."""
         return self._transact(neo4j.READ_ACCESS, lambda tx: work(tx, *args, **kwargs))
 
-    def write(self, work: Callable[..., T], *args: Any, **kwargs: Any) -> T:
+    def write(self, work: Callable[..., T], *args: object, **kwargs: object) -> T:
         """``work(tx, ...)`` in one transaction, rolled back if it raises. It may be run more than once."""
         return self._transact(neo4j.WRITE_ACCESS, lambda tx: work(tx, *args, **kwargs))
 
     def rows(
-        self, cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
+        self, cypher: str, parameters: Mapping[str, object] | None = None, *, write: bool = False
     ) -> list[dict[str, Any]]:
         """The records of one query, in a transaction of its own."""
         run = self.write if write else self.read

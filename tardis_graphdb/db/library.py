@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from neo4j import graph, time
 
@@ -67,14 +66,16 @@ def shipped_as(text: str) -> Query | None:
     return shipped()[name]
 
 
-def prepared(connection: Connection, query: Query, values: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+def prepared(
+    connection: Connection, query: Query, values: Mapping[str, object]
+) -> tuple[str, dict[str, object]]:
     """A shipped query's text and parameters. ``values`` may also hold ``label`` and the model's options."""
     names = {"label", *STORED}
     if stray := sorted(set(values) - names - set(query.parameters)):
         takes = f"It takes {some(query.parameters)}." if query.parameters else "It takes none."
         raise InputError(f"The query {query.name} has no parameter {stray[0]!r}. {takes}")
     options = {name: values[name] for name in names if values.get(name) is not None}
-    asked = Analysis(**options)
+    asked = Analysis.from_options(options)
     label = asked.written_label
     parameters = {name: values[name] for name in query.parameters if name in values}
 
@@ -135,7 +136,7 @@ def _contacts_in(statement: Statement, model: Model) -> str:
     )
 
 
-def _stored_id(tx: Tx, model: Model, node: Any) -> Any:
+def _stored_id(tx: Tx, model: Model, node: object) -> object:
     """The id as the database has it: typed ``17`` may be a number there."""
     text, own = str(node), model.id_of("n")
     spellings = [node, text, *([int(text)] if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else [])]
@@ -150,7 +151,7 @@ def _stored_id(tx: Tx, model: Model, node: Any) -> Any:
     return node if found is None else found
 
 
-def answer(connection: Connection, text: str, values: Mapping[str, Any]) -> dict[str, list[Any]]:
+def answer(connection: Connection, text: str, values: Mapping[str, object]) -> dict[str, list[object]]:
     """Run a shipped query or any Cypher, and return its records by column."""
     query, parameters = shipped_as(text), dict(values)
     if query is not None:
@@ -172,7 +173,7 @@ def answer(connection: Connection, text: str, values: Mapping[str, Any]) -> dict
     return {name: [_plain(record[i], hidden) for record in records] for i, name in enumerate(names)}
 
 
-def _plain(cell: Any, hidden: str | None) -> Any:
+def _plain(cell: object, hidden: str | None) -> object:
     """A node or a relationship is its properties, and a path is a list of them in turn."""
     if isinstance(cell, graph.Path):
         steps = zip(cell.relationships, cell.nodes[1:], strict=True)

@@ -1,14 +1,15 @@
 """Where in a database the contacts are."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Self
 
 from ..errors import InputError, counted
 from ..options.analysis import Analysis
 from ..options.database import NAMES, ModelOptions, join_names, split_names
 from ..options.spelling import named
 from .names import literal, quoted, readable
+from .records import Record
 
 ELEMENT_ID = "elementId()"
 """In place of an id property: nodes that have no unique one go by Neo4j's own id."""
@@ -47,7 +48,7 @@ class Model:
         return cls.from_options({name: getattr(analysis, name) for name in FIELDS})
 
     @classmethod
-    def from_options(cls, options: Mapping[str, Any]) -> Self:
+    def from_options(cls, options: Record) -> Self:
         given = {name: options[name] for name in FIELDS if options.get(name) is not None}
         given["where"] = tuple(given.get("where", ()))
         if "event_label" in given:
@@ -55,15 +56,15 @@ class Model:
         return cls(**given)
 
     @classmethod
-    def stored(cls, record: Mapping[str, Any]) -> Self:
+    def stored(cls, record: Record) -> Self:
         """The model that a run's, an import's or a saved model's node describes."""
         return cls.from_options(stored_options(record))
 
-    def names(self) -> dict[str, Any]:
+    def names(self) -> Record:
         """What :meth:`stored` reads: a single name as it is, and several as a list."""
         return storable_options({name: getattr(self, name) for name in STORED})
 
-    def options(self) -> dict[str, Any]:
+    def options(self) -> Record:
         """Every option of the model, with None for one that has its default."""
         usual = Model.from_options({"event_label": self.event_label})
         values = {name: value for name, value in vars(self).items() if value != getattr(usual, name)}
@@ -178,14 +179,14 @@ def one_each(names: Iterable[str]) -> str:
     return join_names(names[:1] if len(set(names)) == 1 else names)
 
 
-def storable_options(options: Mapping[str, Any]) -> dict[str, Any]:
+def storable_options(options: Record) -> Record:
     """Options as a node holds them."""
     several = {name: split_names(options[name]) for name in SEVERAL if options.get(name) is not None}
     lists = {name: names[0] if len(names) == 1 else list(names) for name, names in several.items()}
     return {name: value for name, value in options.items() if value is not None} | lists
 
 
-def stored_options(record: Mapping[str, Any]) -> dict[str, Any]:
+def stored_options(record: Record) -> Record:
     """A node's properties, with the model's names in the form of options again."""
     held = {name: value for name, value in record.items() if value is not None}
     return held | {

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ class Nodes:
     """``keys``, sorted unless they answer a list of ids, and the id that each node has now."""
 
     keys: np.ndarray
-    ids: list[Any]
+    ids: list[NodeId]
 
     @classmethod
     def read(cls, tx: Tx, label: str, id_property: str) -> "Nodes":
@@ -38,13 +37,13 @@ class Nodes:
         keys, [ids] = labelled_columns(tx, model.label, [model.id_of("n")], count)
         return cls(keys, ids)
 
-    def find(self, ids: Iterable[Any], label: str) -> np.ndarray:
+    def find(self, ids: Iterable[object], label: str) -> np.ndarray:
         """The index of the node with each id, or -1. 17 and ``"17"`` are one id, which two may not share."""
         texts = [None if node is None else str(node) for node in self.ids]
         index = {text: i for i, text in enumerate(texts)}
         wanted = list(map(str, ids))
         if len(index) < len(texts):
-            _refuse_repeats(Counter(texts), set(wanted), label)
+            _refuse_repeats(Counter(filter(None, texts)), set(wanted), label)
         return np.fromiter((index.get(text, -1) for text in wanted), np.int64, len(wanted))
 
 
@@ -56,7 +55,7 @@ def find_nodes(tx: Tx, model: Model, ids: Sequence[NodeId]) -> Nodes:
     return Nodes(np.append(nodes.keys, -1)[at], stored)
 
 
-def _refuse_repeats(counts: Counter[Any], among: Collection[Any], label: str) -> None:
+def _refuse_repeats(counts: Counter[str], among: Collection[object], label: str) -> None:
     if repeated := sorted(text for text, count in counts.items() if count > 1 and text in among):
         raise InputError(
             f"Found {counted(len(repeated), 'duplicate id')} among the {label!r} nodes: {repeated[0]!r} is "
@@ -74,7 +73,7 @@ def property_names(tx: Tx, pattern: str) -> list[str]:
     return sorted(name for name in names if name != IMPORTED)
 
 
-def unusable(node: Any) -> bool:
+def unusable(node: object) -> bool:
     return type(node) is not int and (type(node) not in (str, float) or is_blank(node))
 
 
@@ -105,7 +104,7 @@ def population(tx: Tx, model: Model, skip_bad_rows: bool, count: int) -> tuple[N
     return Nodes(keys, ids), skipped
 
 
-def properties(tx: Tx, model: Model, keys: np.ndarray, names: Iterable[str]) -> dict[str, list[Any]]:
+def properties(tx: Tx, model: Model, keys: np.ndarray, names: Iterable[str]) -> dict[str, list[object]]:
     """Columns that line up with ``keys``. A key of -1 has no values."""
     names = sorted(names)
     if not names:
@@ -154,7 +153,7 @@ def label_names(tx: Tx, model: Model) -> list[str]:
     return list(value(tx, f"MATCH (n:{model.label}) UNWIND labels(n) AS name RETURN collect(DISTINCT name)"))
 
 
-def described(tx: Tx, model: Model, ids: list[Any]) -> dict[Any, dict[str, Any]]:
+def described(tx: Tx, model: Model, ids: list[NodeId]) -> dict[NodeId, dict[str, object]]:
     """The other properties of the nodes with some ids, by id, without those that this package wrote."""
     written = (name for one in current_runs(tx) for name in one["properties"])
     hidden, own = {IMPORTED, *model.id_properties.values(), *written}, model.id_of("n")

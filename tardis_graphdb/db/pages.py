@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from neo4j.time import Duration
+from numpy.typing import ArrayLike
 
 from ..runtime.workers import Workers
 from .times import MONTH_SECONDS, native
@@ -25,18 +26,20 @@ else:
 Page = list[list[Any]]
 Part = dict[str, Any]
 """The parameters that choose the rows of one page."""
+Read = Callable[[Callable[[Tx], list[Any]]], list[Any]]
+"""Runs some work in a transaction, and returns its records."""
 
 NODES_A_PAGE = 50_000
 ROWS_A_PAGE = 50_000
 _KEYS_A_PAGE = 2_000_000
 
 
-def run(tx: Tx, cypher: str, **parameters: Any) -> list[Any]:
+def run(tx: Tx, cypher: str, **parameters: object) -> list[Any]:
     """The records of one of this package's own statements, in the Cypher version that it was written for."""
     return list(tx.run("CYPHER 5 " + cypher, parameters))
 
 
-def value(tx: Tx, cypher: str, **parameters: Any) -> Any:
+def value(tx: Tx, cypher: str, **parameters: object) -> Any:
     """The first value of the first record, or None."""
     records = run(tx, cypher, **parameters)
     return records[0][0] if records else None
@@ -47,14 +50,14 @@ def nullable(expression: str) -> str:
     return f"coalesce({expression}, [])"
 
 
-def cells(values: list[Any]) -> list[Any]:
+def cells(values: list[object]) -> list[object]:
     """A list of :func:`nullable` values as Python's own."""
     if set(map(type, values)) <= {str, int, float, bool}:
         return values
     return [None if cell == [] else _cell(cell) for cell in values]
 
 
-def _cell(cell: Any) -> Any:
+def _cell(cell: object) -> object:
     if isinstance(cell, Duration):
         seconds = cell.months * MONTH_SECONDS + cell.seconds
         return timedelta(cell.days, seconds, cell.nanoseconds // 1000)
@@ -98,7 +101,7 @@ def node_columns(tx: Tx, keys: np.ndarray, expressions: Sequence[str]) -> tuple[
 
 
 def relationship_pages(
-    read: Callable[..., Any],
+    read: Read,
     keys: np.ndarray,
     relationship: str,
     bound: Mapping[str, str],
@@ -132,13 +135,13 @@ def split_keys(part: Part) -> list[Part]:
 
 
 def pages(
-    read: Callable[..., Any],
+    read: Read,
     cypher: str,
     parts: Sequence[Part],
     split: Callable[[Part], list[Part]],
     *,
     readers: int = 1,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
 ) -> Iterator[Page]:
     """The lists that a statement returns for each part. One that fills its ``LIMIT $most`` is ``split``."""
 
@@ -154,7 +157,7 @@ def pages(
             yield from found
 
 
-def locate(keys: np.ndarray, wanted: Any) -> np.ndarray:
+def locate(keys: np.ndarray, wanted: ArrayLike) -> np.ndarray:
     """The index of each wanted key in the sorted ``keys``, or -1."""
     wanted = np.asarray(wanted, np.int64)
     if not len(keys):
@@ -173,5 +176,5 @@ class Positions:
         self._order = np.argsort(keys)
         self._keys = keys[self._order]
 
-    def __call__(self, wanted: Any) -> np.ndarray:
+    def __call__(self, wanted: ArrayLike) -> np.ndarray:
         return np.append(self._order, -1)[locate(self._keys, wanted)]

@@ -16,7 +16,7 @@ WRITTEN_UNDER = "_tardis_label"
 """The property by which a result knows the relationships that it made. It holds the result's label."""
 
 Record = dict[str, Any]
-Guard = Callable[[Tx], Any]
+Guard = Callable[[Tx], object]
 
 SCHEMA = {
     "tardis_lock": "CONSTRAINT tardis_lock IF NOT EXISTS FOR (n:TardisLock) REQUIRE n.name IS UNIQUE",

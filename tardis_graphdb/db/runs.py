@@ -8,7 +8,7 @@ labels and properties that it lists.
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import InputError, some
 from ..options.spelling import command_named, named
@@ -55,7 +55,7 @@ class News:
     unexplained: list[Case]
 
 
-def case_lists(name: str, ids: list[Any], strains: Sequence[str | None]) -> Record:
+def case_lists(name: str, ids: list[NodeId], strains: Sequence[str | None]) -> Record:
     """Cases as a run holds them: their ids, and beside them their strains, if any has one.
 
     >>> case_lists("cases", ["a", "b"], ["X", None])
@@ -110,13 +110,13 @@ def news(tx: Tx, run_id: str) -> News | None:
     return News(found["size"], found["previous_size"], *lists)
 
 
-def last_members(tx: Tx, label: str) -> list[Any] | None:
+def last_members(tx: Tx, label: str) -> list[NodeId] | None:
     """The members of the last set that was written whole under a label, or None."""
     cypher = (
         "MATCH (r:TardisRun {label: $label}) WHERE r.part = $part AND r.complete "
         "WITH r ORDER BY r.number DESC LIMIT 1 RETURN r.members"
     )
-    members: list[Any] | None = value(tx, cypher, label=label, part=SOLVE)
+    members: list[NodeId] | None = value(tx, cypher, label=label, part=SOLVE)
     return members
 
 

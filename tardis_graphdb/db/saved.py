@@ -3,9 +3,8 @@
 An option that is given wins over the saved model, that over an import's record, and that over the default.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 from ..errors import InputError, warn
 from ..options.analysis import Analysis
@@ -82,7 +81,7 @@ class Catalogue:
         ]
 
 
-def save(tx: Tx, options: Mapping[str, Any]) -> None:
+def save(tx: Tx, options: Record) -> None:
     """Keep options as the database's model, in place of any before."""
     forget(tx)
     record = storable_options(options) | {"name": "default", "format": FORMAT}

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..options.values import is_empty
+from ..options.values import NodeId, is_empty
 
 _INTEGERS = range(-(2**63), 2**63)
 
 
-def storable(column: Iterable[Any], name: str) -> list[Any]:
+def storable(column: Iterable[object], name: str) -> list[object]:
     """A column as values that Neo4j can hold, with None for a blank. Anything else is refused.
 
     A list with blanks or mixed types becomes text, so that the lists of a person's rows still line up.
@@ -56,7 +56,7 @@ def _text(item: object) -> str:
     return "" if item is None else item.isoformat() if isinstance(item, date | time) else str(item)
 
 
-def uniform(ids: list[Any]) -> list[Any]:
+def uniform(ids: list[NodeId]) -> list[NodeId]:
     """Ids as a list that Neo4j can hold: as they are if they have one type, else as text.
 
     >>> uniform([1, 2]), uniform([1, "a"])

@@ -1,7 +1,6 @@
 """When a cron expression fires."""
 
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 from cronsim import CronSim, CronSimError
 
@@ -17,7 +16,7 @@ _NICKNAMES = {
 }
 
 
-def next_firing(cron: Any, timezone: Any, after: datetime) -> datetime:
+def next_firing(cron: object, timezone: object, after: datetime) -> datetime:
     """The first firing later than ``after``, in UTC.
 
     An expression that names hours follows the wall clock: a time that a clock change repeats fires once,
@@ -52,11 +51,11 @@ def in_words(cron: str) -> str:
     return _parsed(cron, datetime.now()).explain()
 
 
-def _fields(cron: Any) -> list[str]:
+def _fields(cron: object) -> list[str]:
     return _NICKNAMES.get(str(cron).strip().lower(), str(cron)).split()
 
 
-def _parsed(cron: Any, start: datetime) -> CronSim:
+def _parsed(cron: object, start: datetime) -> CronSim:
     fields = _fields(cron)
     try:
         if len(fields) != 5:

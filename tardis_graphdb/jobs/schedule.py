@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from typing import Any
 
 from neo4j import Transaction
 
@@ -17,7 +16,7 @@ from .cron import next_firing
 from .description import analysis_of
 
 
-def add(tx: Transaction, name: str, cron: str, timezone: str | None, options: Mapping[str, Any]) -> None:
+def add(tx: Transaction, name: str, cron: str, timezone: str | None, options: Mapping[str, object]) -> None:
     first = next_firing(cron, timezone or options.get("timezone"), job_nodes.now(tx))
     job_nodes.add_schedule(tx, name, {**options, "cron": cron, "cron_timezone": timezone, "next": first})
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
-from typing import Any
 
 from ..db.connection import Connection, Neo4jFailure
+from ..db.pages import Tx
 from ..db.queue import leases as job_leases
 from ..db.queue import nodes as job_nodes
 from ..db.queue.leases import Lease, LeaseLost
@@ -49,7 +49,7 @@ class Worker:
         self._notifier = Notifier(connection, options, note)
         self._stopped_at: float | None = None
         self._said: set[str] = set()
-        self._first_seen: dict[str, Any] = {}
+        self._first_seen: dict[str, object] = {}
         self._waiting = False
         self._failures = 0
 
@@ -141,7 +141,7 @@ class Worker:
             else:
                 self._connection.write(job_nodes.adopt, job.element)
 
-    def _claimable(self, held: dict[str, Any]) -> Iterator[Job]:
+    def _claimable(self, held: dict[str, object]) -> Iterator[Job]:
         for skip in count(0, _PAGE):
             page = job_leases.queued(self._connection, skip, _PAGE)
             for job in page:
@@ -217,7 +217,7 @@ class Worker:
     def _record(self, job: Job, lease: Lease, outcome: Outcome) -> str:
         """Put an outcome other than ``done`` on the node, and describe what became of the job."""
 
-        def record(tx: Any) -> str:
+        def record(tx: Tx) -> str:
             if outcome.kind == "failed":
                 lease.end(tx, "failed", error=outcome.message)
                 return "failed"

@@ -29,10 +29,10 @@ class Records:
     def keys(self) -> list[str]:
         return self._names
 
-    def value(self, key: int | str = 0) -> list[Any]:
+    def value(self, key: int | str = 0) -> list[object]:
         return [record[key] for record in self]
 
-    def values(self) -> list[list[Any]]:
+    def values(self) -> list[list[object]]:
         return [list(record) for record in self]
 
     def data(self) -> list[dict[str, Any]]:
@@ -54,15 +54,15 @@ class CallersTransaction(Connection):
         self._channel, self._turn = channel, threading.Lock()
         self.local, self.database, self.address, self._owned = False, None, "this server", False
 
-    def run(self, cypher: str, parameters: Mapping[str, Any] | None = None, **more: Any) -> Records:
+    def run(self, cypher: str, parameters: Mapping[str, object] | None = None, **more: object) -> Records:
         with self._turn:
             self._channel.send({"cypher": cypher, "parameters": {**(parameters or {}), **more}})
             return Records(self._channel.receive())
 
-    def read(self, work: Callable[..., T], *args: Any, **kwargs: Any) -> T:
+    def read(self, work: Callable[..., T], *args: object, **kwargs: object) -> T:
         return work(self, *args, **kwargs)
 
     write = read
 
-    def session(self, **config: Any) -> NoReturn:
+    def session(self, **config: object) -> NoReturn:
         raise RuntimeError("A procedure has only its caller's transaction.")

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -28,7 +27,7 @@ class ContactPlan:
     axis: TimeAxis
     sources: NodePlan
     targets: NodePlan
-    columns: Mapping[str, list[Any]]
+    columns: Mapping[str, list[object]]
     distinct: int
     missing: pl.DataFrame
     obsolete: pl.DataFrame
@@ -39,7 +38,7 @@ class ContactPlan:
         tx: Tx,
         model: Model,
         graph: TemporalGraph,
-        columns: Mapping[str, list[Any]],
+        columns: Mapping[str, list[object]],
         nodes: tuple[NodePlan, NodePlan],
         earlier: Record,
         *,
@@ -76,7 +75,7 @@ class ContactPlan:
 
     def create(self, tx: Tx, rows: pl.DataFrame) -> None:
         model, kind = self.model, stored_type(self.axis)
-        parameters: dict[str, Any] = {"timezone": zone_name(self.axis.timezone)}
+        parameters: dict[str, object] = {"timezone": zone_name(self.axis.timezone)}
         for end, nodes in (("source", self.sources), ("target", self.targets)):
             positions = rows[end].to_numpy()
             parameters[end] = nodes.keys[positions].tolist()
@@ -117,7 +116,7 @@ def _among(rows: pl.DataFrame, others: pl.DataFrame, identity: list[str]) -> pl.
     return joined["found"].is_not_null()
 
 
-def _coded(column: Iterable[Any], codes: dict[Hashable, int]) -> pl.Series:
+def _coded(column: Iterable[object], codes: dict[Hashable, int]) -> pl.Series:
     hashable = (tuple(cell) if type(cell) is list else cell for cell in column)
     return pl.Series([codes.setdefault(cell, len(codes)) for cell in hashable], dtype=pl.Int32)
 
@@ -161,7 +160,7 @@ def _present(
         source, target, own, imported, *rest = page
         if not source:
             continue
-        columns: dict[str, Any] = {"key": own, "of": source, "imported": imported}
+        columns: dict[str, object] = {"key": own, "of": source, "imported": imported}
         for name, found, (known, positions) in zip(
             ("source", "target"), (source, target), lookups, strict=True
         ):

@@ -33,14 +33,14 @@ class People:
 
     def __init__(self, plan: NodePlan, graph: TemporalGraph) -> None:
         self.label, self.id = quoted(plan.label), quoted(plan.id_property)
-        self._plan, self._nodes = plan, dict[str, tuple[int, Any]]()
+        self._plan, self._nodes = plan, dict[str, tuple[int, object]]()
         self._stored = {str(given): str(stored) for given, stored in zip(graph.ids, plan.ids, strict=True)}
 
     def text(self, node: Hashable) -> str:
         """An id of the graph as the database spells it."""
         return self._stored.get(str(node), str(node))
 
-    def found(self, tx: Tx, texts: list[str]) -> list[tuple[int, Any]]:
+    def found(self, tx: Tx, texts: list[str]) -> list[tuple[int, object]]:
         """The key and the stored id of each."""
         if not self._nodes:
             nodes = Nodes.read(tx, self._plan.label, self._plan.id_property)
@@ -60,14 +60,14 @@ class TestPlan:
     people: People
     timezone: str
     distinct: int
-    missing: list[tuple[Any, ...]]
+    missing: list[tuple[object, ...]]
     obsolete: list[int]
     untested: set[str]
 
     @classmethod
     def of(cls, tx: Tx, people: People, tests: Tests | None, timezone: str, *, swap: bool) -> Self:
         """Two tests are the same if all of a row is. With ``swap``, imported ones that ``tests`` lacks go."""
-        wanted: dict[tuple[Any, ...], None] = {}
+        wanted: dict[tuple[object, ...], None] = {}
         if tests is not None:
             results = ["positive" if positive else "negative" for positive in tests.positive]
             columns = map(people.text, tests.ids), *_numbers(tests.times, timezone), results
@@ -132,10 +132,10 @@ class TestPlan:
         )
 
 
-def _numbers(times: list[Time], timezone: str) -> tuple[list[int], list[Any]]:
+def _numbers(times: list[Time], timezone: str) -> tuple[list[int], list[object]]:
     """The index of each time's type, and the number as which it travels. A named zone is stored, as for contacts."""
     kinds = [0] * len(times)
-    numbers: list[Any] = [time if isinstance(time, int | date) else float(time) for time in times]
+    numbers: list[object] = [time if isinstance(time, int | date) else float(time) for time in times]
     groups: dict[tuple[bool, bool], list[int]] = {}
     for i, time in enumerate(times):
         if isinstance(time, date):

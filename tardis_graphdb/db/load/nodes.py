@@ -3,12 +3,11 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ...errors import DatabaseError, InputError, counted, warn
-from ...options.values import tidy
+from ...options.values import NodeId, tidy
 from ..names import IMPORTED, quoted
 from ..nodes import Nodes
 from ..pages import Tx, node_columns, run, value
@@ -17,22 +16,22 @@ from ..records import WRITTEN_UNDER
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _LONGEST_ID = 2_000  # characters: more may not fit in an index
 
+Change = tuple[int, object, dict[str, object]]
+"""A node's key, its id and the properties to set, where None removes."""
+
 
 @dataclass
 class NodePlan:
-    """``keys`` and ``ids`` line up with the imported ids. A key is -1 until its node is created.
-
-    ``updates`` and ``leftovers`` hold a node's key, its id and the properties to set, where None removes.
-    """
+    """``keys`` and ``ids`` line up with the imported ids. A key is -1 until its node is created."""
 
     label: str
     id_property: str
     keys: np.ndarray
-    ids: list[Any]
-    columns: Mapping[str, list[Any]]
+    ids: list[NodeId]
+    columns: Mapping[str, list[object]]
     existing: Nodes
-    updates: list[list[Any]] = field(default_factory=list)
-    leftovers: list[list[Any]] = field(default_factory=list)
+    updates: list[Change] = field(default_factory=list)
+    leftovers: list[Change] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -40,8 +39,8 @@ class NodePlan:
         tx: Tx,
         label: str,
         id_property: str,
-        ids: list[Any],
-        columns: Mapping[str, list[Any]],
+        ids: list[NodeId],
+        columns: Mapping[str, list[object]],
         *,
         replace: bool,
         shared: bool,
@@ -77,7 +76,7 @@ class NodePlan:
             changes = dict.fromkeys(() if shared else stale)
             if i is None:
                 if replace and own and not (shared and stale):
-                    self.leftovers.append([key, node, changes | {IMPORTED: sorted(own - stale) or None}])
+                    self.leftovers.append((key, node, changes | {IMPORTED: sorted(own - stale) or None}))
                 continue
             for name, old in zip(names, present, strict=True):
                 if (new := self.columns[name][i]) is None:
@@ -89,7 +88,7 @@ class NodePlan:
                     conflicts.append(f"{name!r} of {node!r}, which is {str(old)!r} and not {str(new)!r}")
             if changes:
                 own = {name for name in own | set(changes) if changes.get(name, True) is not None}
-                self.updates.append([key, node, changes | {IMPORTED: sorted(own) or None}])
+                self.updates.append((key, node, changes | {IMPORTED: sorted(own) or None}))
         if conflicts:
             warn(
                 f"Kept {counted(len(conflicts), 'node property', 'node properties')} that no import wrote "
@@ -101,14 +100,14 @@ class NodePlan:
         keys = self.existing.keys[[str(node) in ids for node in self.existing.ids]]
         keys, columns = node_columns(tx, keys, [f"n.{quoted(self.id_property)}", f"n.{IMPORTED}"])
         rows = zip(keys.tolist(), *columns, strict=True)
-        self.leftovers += [[key, node, {}] for key, node, own in rows if own == [self.id_property]]
+        self.leftovers += [(key, node, {}) for key, node, own in rows if own == [self.id_property]]
 
     @property
     def missing(self) -> np.ndarray:
         """The positions of the nodes to create."""
         return np.flatnonzero(self.keys < 0)
 
-    def properties(self, position: int) -> dict[str, Any]:
+    def properties(self, position: int) -> dict[str, object]:
         """Everything on a new node."""
         values = {
             name: cells[position] for name, cells in self.columns.items() if cells[position] is not None
@@ -120,10 +119,10 @@ class NodePlan:
         cypher = f"UNWIND $rows AS row CREATE (n:{quoted(self.label)}) SET n = row RETURN collect(id(n))"
         self.keys[positions] = value(tx, cypher, rows=[self.properties(i) for i in positions.tolist()])
 
-    def update(self, tx: Tx, rows: list[list[Any]]) -> None:
+    def update(self, tx: Tx, rows: list[Change]) -> None:
         run(tx, f"{self._each_row} SET n += row[2]", rows=rows)
 
-    def retire(self, tx: Tx, rows: list[list[Any]], labels: list[str], names: list[str]) -> tuple[int, int]:
+    def retire(self, tx: Tx, rows: list[Change], labels: list[str], names: list[str]) -> tuple[int, int]:
         """Delete the leftovers that hold only what an import or a result (``labels``, ``names``) wrote.
 
         Returns how many were deleted, and how many that an import made stay because they hold more.
@@ -155,12 +154,12 @@ def require_all(created: int, wanted: int) -> None:
         raise DatabaseError("Nodes were deleted or given other ids during the import. Run it again.")
 
 
-def _tidy(node: Any) -> Any:
+def _tidy(node: object) -> object:
     """An id as a file's reader would give it."""
     return tidy(node) if type(node) is str else node
 
 
-def _stored_id(node: Any, kinds: set[type]) -> Any:
+def _stored_id(node: object, kinds: set[type]) -> object:
     """A new node's id, of the type that the nodes beside it have.
 
     >>> _stored_id("17", {int}), _stored_id("017", {int}), _stored_id("17", set()), _stored_id(17, {str})

@@ -12,7 +12,6 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 from filelock import FileLock
@@ -83,7 +82,7 @@ def _plain(name: str) -> str:
     return name
 
 
-def _table(columns: Mapping[str, list[Any]]) -> pl.DataFrame:
+def _table(columns: Mapping[str, list[object]]) -> pl.DataFrame:
     """Columns under the importer's typed headers."""
     typed = {}
     for name, cells in columns.items():

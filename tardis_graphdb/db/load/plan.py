@@ -190,7 +190,7 @@ class Plan:
                 warn(f"The earlier import of {old['file']!r} did not finish. Run it again too.")
 
 
-def _columns(columns: Mapping[str, Column], taken: Mapping[str, str]) -> dict[str, list[Any]]:
+def _columns(columns: Mapping[str, Column], taken: Mapping[str, str]) -> dict[str, list[object]]:
     """Property columns that can be stored. ``taken`` gives the names that cannot be used, and why."""
     stored = {}
     for name, cells in columns.items():

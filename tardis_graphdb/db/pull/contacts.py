@@ -18,6 +18,7 @@ from ...graph.selection import matching_contacts
 from ...graph.temporal import TemporalGraph
 from ...options.analysis import Analysis
 from ...options.spelling import named
+from ...options.values import NodeId
 from ...runtime import memory
 from ...runtime.progress import task
 from ...runtime.workers import cores
@@ -117,7 +118,7 @@ class ContactReader:
         form = rows.times.form if analysis is self.analysis else None
         return replace(graph, origin=replace(self.model, time_format=form)), int(keep.sum())
 
-    def _pages(self, nodes: Nodes, narrow: Narrowing) -> Iterator[list[Any]]:
+    def _pages(self, nodes: Nodes, narrow: Narrowing) -> Iterator[list[object]]:
         def require(rows: int) -> None:
             way_out = f"Pull fewer with {named('since')} or {named('where')}, or use a larger machine."
             memory.require(rows * _BYTES_PER_CONTACT, f"Pulling {counted(rows, 'contact')}", way_out)
@@ -159,7 +160,7 @@ class ContactReader:
 
     def _places(
         self, rows: Rows, keep: np.ndarray, nodes: Nodes, *, whole: bool
-    ) -> tuple[np.ndarray, list[Any]]:
+    ) -> tuple[np.ndarray, list[NodeId]]:
         """The sorted keys of the places, and their names."""
         model = self.model
         columns = [place_names(model)]

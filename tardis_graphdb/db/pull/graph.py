@@ -197,7 +197,7 @@ class _Pull:
         housed = (
             keys_of(self.tx, model.label, f"(n)-[:{any_of(model.standing_types)}]-()")
             if model.standing
-            else []
+            else keys[:0]
         )
         joining = np.isin(nodes.keys, housed)
         others.sort(key=lambda i: not joining[i])

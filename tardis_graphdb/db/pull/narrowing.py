@@ -6,7 +6,7 @@ would be an error or a warning in a whole pull stays in, or turns the narrowing 
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Narrowing:
     """
 
     tests: list[str] = field(default_factory=list)
-    parameters: dict[str, Any] = field(default_factory=dict)
+    parameters: dict[str, object] = field(default_factory=dict)
     ranges: dict[str, tuple[int, int]] = field(default_factory=dict)
     latest: int | None = None
 
@@ -134,7 +134,7 @@ def _indexed(connection: Connection, holders: list[Holder]) -> set[str]:
     return {one.name for one in holders if (one.is_event, [one.name], [one.start]) in held}
 
 
-def _span(tx: Tx, found: Fit, holders: list[Holder], indexed: set[str]) -> tuple[Any, Any] | None:
+def _span(tx: Tx, found: Fit, holders: list[Holder], indexed: set[str]) -> tuple[float, float] | None:
     """The first and the last time, as they travel."""
     kind, numbers = found.timing.kind, []
     for holder in holders:
@@ -152,7 +152,7 @@ def _span(tx: Tx, found: Fit, holders: list[Holder], indexed: set[str]) -> tuple
     return (min(numbers), max(numbers)) if numbers and np.isfinite(numbers).all() else None
 
 
-def _window(axis: TimeAxis, latest: int, analysis: Analysis, found: Fit) -> tuple[Any, Any]:
+def _window(axis: TimeAxis, latest: int, analysis: Analysis, found: Fit) -> tuple[float | None, float | None]:
     """The window as the times travel, with room for what lingers, for rounding, and for any zone. None is open."""
     clock = Clock.of(axis, analysis)
     first, last = clock.window(analysis, latest)
@@ -160,13 +160,15 @@ def _window(axis: TimeAxis, latest: int, analysis: Analysis, found: Fit) -> tupl
     room = clock.resolution - 1 + (DAY if found.timing.kind is LOCAL or clock.by_calendar else 0)
     room += 1 if axis.kind in ("datetime", "decimal") else 0
 
-    def number(tick: int, outward: int) -> Any:
+    def number(tick: int, outward: int) -> float:
         if found.timing.kind in (ZONED, LOCAL):
             return int(np.clip(tick, *_YEARS_1_TO_9999))
         if found.timing.kind is DATE:
             return int(np.clip(tick, _YEARS_1_TO_9999[0] // DAY, _YEARS_1_TO_9999[1] // DAY))
         return (
-            axis.value(tick) if axis.numeric else tick // _TICKS_A_NUMBER[str(analysis.time_format)] + outward
+            cast(float, axis.value(tick))
+            if axis.numeric
+            else tick // _TICKS_A_NUMBER[str(analysis.time_format)] + outward
         )
 
     # A window that ends now ends a little later by the time that the question is asked.
@@ -179,10 +181,10 @@ def _window(axis: TimeAxis, latest: int, analysis: Analysis, found: Fit) -> tupl
 
 def _conditions(
     tx: Tx, holders: list[Holder], analysis: Analysis, wanted: list[str]
-) -> tuple[list[str], dict[str, Any]]:
+) -> tuple[list[str], dict[str, object]]:
     """Tests that fail for values that the analysis would reject. Blanks pass, so that it can count them."""
     tests: list[str] = []
-    parameters: dict[str, Any] = {}
+    parameters: dict[str, object] = {}
     for i, condition in enumerate(analysis.conditions):
         cell, number = f"p{wanted.index(condition.name)}", as_number(condition.value)
         if number is not None and abs(number) < 2**53 and as_number(float(number)) == number:
@@ -195,7 +197,7 @@ def _conditions(
     return tests, parameters
 
 
-def _rejected(tx: Tx, holders: list[Holder], condition: Condition, analysis: Analysis) -> list[Any]:
+def _rejected(tx: Tx, holders: list[Holder], condition: Condition, analysis: Analysis) -> list[object]:
     """Those of the commonest values that fail, by the analysis's own test."""
     rejected, days = [], zone(analysis.timezone or "UTC")
     readings = (condition, replace(condition, choices=()))  # a,b may turn out to be one value

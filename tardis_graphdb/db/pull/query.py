@@ -1,7 +1,6 @@
 """Pull the rows of a user's query."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ...graph.rows import BAD
 from ...graph.temporal import TemporalGraph
 from ...options.analysis import Analysis
 from ...options.spelling import named
+from ...options.values import NodeId
 from ...runtime.progress import task
 from ..connection import Connection
 from ..failures import OutOfMemory
@@ -32,7 +32,7 @@ _ENDS = ("source", "target")
 class _Side:
     """The ``source`` or the ``target`` column: its ids as returned, its nodes' keys, or both."""
 
-    values: list[Any] | None = None
+    values: list[object] | None = None
     keys: np.ndarray | None = None
 
 
@@ -179,7 +179,7 @@ class QueryReader:
 
     def _identified(
         self, source: _Side, target: _Side
-    ) -> tuple[list[Any], np.ndarray, list[Any] | None, list[np.ndarray]]:
+    ) -> tuple[list[NodeId], np.ndarray, list[NodeId] | None, list[np.ndarray]]:
         """The nodes' ids and keys, the places if the rows are visits, and each row's two positions among them."""
         known = [side.keys for side in (source, target) if side.keys is not None]
         labels = returned.labels_of(self.tx, self.catalogue, np.concatenate(known)) if known else {}
@@ -206,7 +206,7 @@ class QueryReader:
 
     def _people(
         self, sides: list[_Side], labels: returned.Labels
-    ) -> tuple[list[Any], np.ndarray, list[np.ndarray]]:
+    ) -> tuple[list[NodeId], np.ndarray, list[np.ndarray]]:
         """Ids stay as they were returned unless they mix nodes up, or are no way to find nodes that are needed."""
         values = [side.values for side in sides if side.values is not None]
         columns = [side.keys for side in sides if side.keys is not None]
@@ -241,7 +241,7 @@ class QueryReader:
             return self._as_nodes(columns, labels)
         return ids, found, numbers
 
-    def _found(self, ids: list[Any]) -> np.ndarray:
+    def _found(self, ids: list[NodeId]) -> np.ndarray:
         try:
             return find_nodes(self.tx, self.model, ids).keys
         except InputError:
@@ -251,7 +251,7 @@ class QueryReader:
 
     def _as_nodes(
         self, columns: list[np.ndarray], labels: returned.Labels
-    ) -> tuple[list[Any], np.ndarray, list[np.ndarray]]:
+    ) -> tuple[list[NodeId], np.ndarray, list[np.ndarray]]:
         keys = np.intersect1d(np.concatenate(columns), list(labels)).astype(np.int64)
         own = {key: labels[key] for key in keys.tolist()}
         self.model = returned.model_for(self.tx, self.analysis, own, self.preferred) if own else self.model
@@ -259,9 +259,9 @@ class QueryReader:
         return ids, keys, [locate(keys, column).astype(np.int32) for column in columns]
 
 
-def _numbered(columns: list[list[Any]]) -> tuple[list[Any], list[np.ndarray]]:
+def _numbered(columns: list[list[object]]) -> tuple[list[NodeId], list[np.ndarray]]:
     """The distinct ids, and for each column its ids' positions among them, or -1 for a blank."""
-    known: dict[str, tuple[int, Any]] = {}
+    known: dict[str, tuple[int, NodeId]] = {}
     numbered = []
     for values in map(cells, columns):
         if odd := set(map(type, values)) - {str, int, float, type(None)}:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ...errors import InputError, counted, some, warn
 from ...options.analysis import Analysis
 from ...options.database import join_names
 from ...options.spelling import named
+from ...options.values import NodeId
 from ..model import ELEMENT_ID, Model, any_of, one_each
 from ..names import quoted
 from ..pages import Tx, node_columns, run
@@ -72,7 +72,7 @@ def shared_ids(ids: np.ndarray, keys: np.ndarray) -> dict[int, list[int]]:
     return shared
 
 
-def require_labels_to_differ(shared: dict[int, list[int]], labels: Labels, ids: list[Any]) -> None:
+def require_labels_to_differ(shared: dict[int, list[int]], labels: Labels, ids: list[NodeId]) -> None:
     """Refuse ids that stand for several nodes of one kind. Those of different kinds can go by ``Label:id``."""
     alike = {
         ids[at]: len(keys)
@@ -142,7 +142,7 @@ def _covering(
 
 
 def mind_shared_ids(
-    tx: Tx, properties: set[tuple[str | None, str]], types: list[str], ids: list[Any]
+    tx: Tx, properties: set[tuple[str | None, str]], types: list[str], ids: list[NodeId]
 ) -> None:
     """Warn if some ids are on several nodes, where it is not known which of them the query meant.
 

@@ -13,6 +13,7 @@ from ...graph.rows import BAD
 from ...graph.temporal import TemporalGraph
 from ...options.analysis import Analysis
 from ...options.spelling import named
+from ...options.values import NodeId
 from ..pages import cells, nullable
 from ..survey import Property
 from ..times import NUMBER, TEXT, TimeType, microseconds
@@ -83,7 +84,7 @@ class Rows:
     target: np.ndarray
     start: np.ndarray
     known: np.ndarray
-    properties: dict[str, list[Any]]
+    properties: dict[str, list[object]]
     end: np.ndarray | None = None
     closed: np.ndarray | None = None
 
@@ -94,7 +95,7 @@ class Rows:
         """From pages of ``source``, ``target`` and the lists of :meth:`Timing.expressions`."""
         times = TimeReader(timing.kind, analysis)
         parts: dict[str, list[np.ndarray]] = defaultdict(list)
-        properties: dict[str, list[Any]] = {name: [] for name in wanted}
+        properties: dict[str, list[object]] = {name: [] for name in wanted}
         nothing: list[Any] = [np.zeros(0, np.int32)] * 2 + [[]] * len(timing.expressions(len(wanted)))
         for source, target, start, *rest in chain([nothing], pages):
             page = {"source": source, "target": target}
@@ -108,7 +109,9 @@ class Rows:
         columns = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
         return cls(times, timing.lengths, properties=properties, **columns)
 
-    def graph(self, keep: np.ndarray, ids: list[Any], places: list[Any] | None, where: str) -> TemporalGraph:
+    def graph(
+        self, keep: np.ndarray, ids: list[NodeId], places: list[NodeId] | None, where: str
+    ) -> TemporalGraph:
         """The graph of the rows to ``keep``, once the bad ones among them are reported."""
         analysis = self.times.analysis
         good = keep & self.known & (self.source >= 0) & (self.target >= 0)

@@ -114,8 +114,8 @@ class Statement:
         for one in self.projections:
             if one.alias in aliases and len(one.variables) == 1:
                 pattern = rf"\(\s*{re.escape(min(one.variables))}\s*:([\w\s|]+)"
-                labels = self._names(re.finditer(pattern, masked)) or [None]
-                found |= {(label, name) for label in labels for name in one.properties}
+                labels: list[str | None] = [*self._names(re.finditer(pattern, masked))]
+                found |= {(label, name) for label in labels or [None] for name in one.properties}
         return found
 
     def types(self) -> list[str]:

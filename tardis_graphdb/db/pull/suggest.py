@@ -13,6 +13,7 @@ from .. import survey
 from ..model import ELEMENT_ID, SEVERAL, Model, any_of, one_each
 from ..names import quoted
 from ..pages import Tx, run
+from ..records import Record
 from ..saved import Catalogue
 from ..survey import EVENTS, HOMES, PEOPLE, PLACES, Property, like, likely_end, likely_start
 from .unused import NEVER_CONTACTS
@@ -32,7 +33,7 @@ class Suggestion:
     doubts: int = 0
     notes: list[str] = field(default_factory=list)
 
-    def options(self) -> dict[str, Any]:
+    def options(self) -> Record:
         """The options that name it, without those that have their defaults."""
         options = {name: value for name, value in self.model.options().items() if value}
         return options or {"relationship": self.model.relationship}
@@ -45,7 +46,7 @@ class Suggestion:
         return f"{self.model}, {counted(self.nodes, 'node')} and {counted(self.rows, row)}"
 
 
-def spelt(options: dict[str, Any]) -> str:
+def spelt(options: Record) -> str:
     """Options as the caller would write them, with those that give the shape first."""
     options = {name: options[name] for name in _FIRST if name in options} | options
     if current().style != "flag":
@@ -224,7 +225,7 @@ class _Sample:
         )
         return bool(run(self.tx, cypher))
 
-    def _of_types(self, people: list[str], types: list[str], doubts: int, **options: Any) -> Suggestion:
+    def _of_types(self, people: list[str], types: list[str], doubts: int, **options: object) -> Suggestion:
         starts = [self.starts[name] for name in types]
         closes = [likely_end(self.of_type[name], start) for name, start in zip(types, starts, strict=True)]
         found = survey.ends(self.tx, people, types).values()
@@ -264,7 +265,7 @@ class _Sample:
         return Suggestion(model, sum(self.sizes[name] for name in people), rows, doubts, notes)
 
 
-def _times(starts: list[Property], ends: list[Property | None]) -> dict[str, Any]:
+def _times(starts: list[Property], ends: list[Property | None]) -> Record:
     lasts = ((end or start).name for start, end in zip(starts, ends, strict=True))
     return {
         "time_property": one_each(start.name for start in starts),

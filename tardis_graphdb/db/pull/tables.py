@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from ...options.values import as_number, as_time, is_blank
 from ..model import Model
 from ..names import absent, quoted
 from ..nodes import property_names
-from ..pages import NODES_A_PAGE, Tx, cells, collected, keys_of, nullable, run
+from ..pages import NODES_A_PAGE, Page, Tx, cells, collected, keys_of, nullable, run
 from ..records import require_whole_table
 from ..saved import Catalogue
 from ..survey import Property
@@ -51,7 +50,7 @@ def pull_tests(
         f"UNWIND $keys AS key MATCH (x)-[r]-(n:{model.label}) WHERE id(x) = key "
         f"WITH key, x, type(r) AS link, {model.id_of('n')} AS person RETURN {collected(values)}"
     )
-    columns: list[list[Any]] = [[] for _ in values]
+    columns: Page = [[] for _ in values]
     for first in range(0, len(keys), NODES_A_PAGE):
         [page] = run(tx, cypher, keys=keys[first : first + NODES_A_PAGE].tolist())
         for column, part in zip(columns, page, strict=True):
@@ -80,7 +79,7 @@ def pull_tests(
     return replace(tests, label=label, account=account)
 
 
-def _of_the_tested(keys: list[int], links: list[str], people: list[Any], label: str) -> list[int]:
+def _of_the_tested(keys: list[int], links: list[str], people: list[object], label: str) -> list[int]:
     """One row for each test. Where a test is also joined to whoever took it, the type says who was tested."""
     rows = list({(key, person): i for i, (key, person) in enumerate(zip(keys, people, strict=True))}.values())
     count = len(set(keys))
@@ -152,7 +151,7 @@ def pull_distances(tx: Tx, catalogue: Catalogue, name: str, model: Model) -> Dis
         list(names),
         np.array([names[first[i]] for i in kept], np.int64),
         np.array([names[second[i]] for i in kept], np.int64),
-        np.array([float(stored[i]) for i in kept]),
+        np.array([float(str(stored[i])) for i in kept]),
         label=name,
         account=Account(
             holds="distances",
@@ -165,13 +164,13 @@ def pull_distances(tx: Tx, catalogue: Catalogue, name: str, model: Model) -> Dis
 
 
 def with_times(
-    columns: Mapping[str, list[Any]],
+    columns: Mapping[str, list[object]],
     needed: Collection[str],
     graph: TemporalGraph,
     analysis: Analysis,
     *,
     guessing: bool,
-) -> dict[str, list[Any]]:
+) -> dict[str, list[object]]:
     """Node properties, with times that are stored as text or numbers read as the contacts' dates are.
 
     With ``guessing``, so are those that only look like times, if they can be.
@@ -186,7 +185,7 @@ def with_times(
     return read
 
 
-def _looks_dated(name: str, column: list[Any]) -> bool:
+def _looks_dated(name: str, column: list[object]) -> bool:
     example = next((cell for cell in column if not is_blank(cell)), None)
     if isinstance(example, str):
         return Property(name, "STRING", example).is_time
@@ -195,7 +194,7 @@ def _looks_dated(name: str, column: list[Any]) -> bool:
     )
 
 
-def _times(name: str, column: list[Any], graph: TemporalGraph, analysis: Analysis) -> list[Any]:
+def _times(name: str, column: list[object], graph: TemporalGraph, analysis: Analysis) -> list[object]:
     every = (one for cell in column for one in (cell if isinstance(cell, list) else [cell]))
     plain = {cell for cell in every if isinstance(cell, str | int | float) and not is_blank(cell)}
     if all(isinstance(cell, str) and isinstance(as_time(cell), date) for cell in plain):
@@ -212,7 +211,7 @@ def _times(name: str, column: list[Any], graph: TemporalGraph, analysis: Analysi
     )
     times = dict(zip(distinct, times_beside(side, [0], analysis, graph, "time_format")[0], strict=True))
 
-    def read(cell: Any) -> Any:
+    def read(cell: object) -> object:
         if isinstance(cell, list):
             return list(map(read, cell))
         return times.get(cell, cell) if isinstance(cell, str | int | float) else cell

@@ -10,7 +10,6 @@ touches the lease alone, so a long write never holds it up. Times are the server
 import uuid
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from ...errors import TardisError, counted
 from ..connection import Connection, Neo4jFailure
@@ -54,7 +53,7 @@ class Lease:
             )
         )
 
-    def end(self, tx: Tx, state: str, *, run: str | None = None, **changes: Any) -> None:
+    def end(self, tx: Tx, state: str, *, run: str | None = None, **changes: object) -> None:
         """Give the job its last state, or ``queued`` to hand it back, and link it to its run."""
         end(tx, self.guard(tx), state, **changes)
         if run is not None:
@@ -82,7 +81,7 @@ def queued(connection: Connection, skip: int, most: int) -> list[Job]:
     return [Job.of(row["n"]) for row in rows]
 
 
-def held(connection: Connection) -> dict[str, Any]:
+def held(connection: Connection) -> dict[str, object]:
     """Each lease's key, with a value that changes whenever it is renewed."""
     rows = connection.rows("MATCH (lease:TardisLease) RETURN lease.key AS key, lease.expires AS expires")
     return {row["key"]: row["expires"] for row in rows}

@@ -3,7 +3,6 @@
 import uuid
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 from ...errors import InputError, suggestion
 from ..connection import Connection
@@ -105,7 +104,7 @@ def _require_free(tx: Tx, name: str) -> None:
         raise InputError(f"The name {name!r} is taken. Choose another, or use `tardis jobs remove` first.")
 
 
-def add_job(tx: Tx, options: Mapping[str, Any], name: str | None = None) -> Job:
+def add_job(tx: Tx, options: Mapping[str, object], name: str | None = None) -> Job:
     if name is not None:
         _require_free(tx, name)
     record = tx.run(
@@ -118,7 +117,7 @@ def add_job(tx: Tx, options: Mapping[str, Any], name: str | None = None) -> Job:
     return Job.of(record[0])
 
 
-def add_schedule(tx: Tx, name: str, properties: Mapping[str, Any]) -> None:
+def add_schedule(tx: Tx, name: str, properties: Mapping[str, object]) -> None:
     _require_free(tx, name)
     tx.run(
         "CREATE (n:TardisSchedule) SET n = $properties",
@@ -159,7 +158,7 @@ def cancel(tx: Tx, element: str) -> bool:
     return True
 
 
-def end(tx: Tx, job: Job, state: str, **changes: Any) -> None:
+def end(tx: Tx, job: Job, state: str, **changes: object) -> None:
     """Take the locked job out of the state ``running``, and free its lease."""
     tx.run(
         "MATCH (n:TardisJob) WHERE elementId(n) = $element "

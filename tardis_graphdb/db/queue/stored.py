@@ -29,15 +29,15 @@ class _Stored:
 
     element: str
     fields: dict[str, Any]
-    options: dict[str, Any]
-    own: dict[str, Any]
+    options: dict[str, object]
+    own: dict[str, object]
 
     @classmethod
     def of(cls, node: Node) -> Self:
         return cls.from_properties(node.element_id, node)
 
     @classmethod
-    def from_properties(cls, element: str, properties: Mapping[str, Any]) -> Self:
+    def from_properties(cls, element: str, properties: Mapping[str, object]) -> Self:
         own = {name: value for name, value in properties.items() if name.startswith(OWN)}
         options = {
             name: as_option(value)
@@ -62,7 +62,7 @@ class _Stored:
         ).consume()
         return cls.read(tx, element)
 
-    def update(self, tx: Tx, **changes: Any) -> None:
+    def update(self, tx: Tx, **changes: object) -> None:
         """Set properties, or with None remove them."""
         tx.run(
             f"MATCH (n:{self.LABEL}) WHERE elementId(n) = $element SET n += $changes",
@@ -125,7 +125,7 @@ class Schedule(_Stored):
     FIELDS = ("name", "cron", "cron_timezone", "paused", "next", "error", "format")
 
 
-def as_option(value: Any) -> Any:
+def as_option(value: object) -> object:
     """Neo4j's dates and durations as Python's. One that Python cannot hold becomes its text."""
     if isinstance(value, list):
         return list(map(as_option, value))

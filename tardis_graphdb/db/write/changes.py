@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -55,7 +54,7 @@ class Changes:
         order = np.argsort(self.keys[positions], kind="stable")
         return order[self.keys[positions[order]] >= 0]
 
-    def _on_nodes(self, tx: Tx, positions: np.ndarray, clauses: str, **parameters: Any) -> int:
+    def _on_nodes(self, tx: Tx, positions: np.ndarray, clauses: str, **parameters: object) -> int:
         """Run ``clauses`` on each node ``n``, the ``i``-th of the positions, and count the rows."""
         assert self.marks is not None
         cypher, model = _EACH_KEY, self.marks.model

@@ -2,17 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
+from ...options.values import NodeId
 from ..records import Record
 from ..runs import Case, case_lists, listed_cases
 from ..values import uniform
 from .marks import Cases, Marks
 
 
-def compared(marks: Marks, ids: list[Any], before: Record | None, marked: np.ndarray) -> Record:
+def compared(marks: Marks, ids: list[NodeId], before: Record | None, marked: np.ndarray) -> Record:
     """A run's lists, given each node's id as the database has it and the last whole run.
 
     A run lists its cases only if they are not simply the nodes that it marks. ``marked`` masks the last one's.
@@ -52,7 +52,7 @@ def compared(marks: Marks, ids: list[Any], before: Record | None, marked: np.nda
     return record | {"previous_size": before["size"]}
 
 
-def _located(cases: list[Case], ids: list[Any]) -> Cases:
+def _located(cases: list[Case], ids: list[NodeId]) -> Cases:
     """Those of some stored cases whose nodes are still in the graph."""
     position = {str(node): i for i, node in enumerate(ids)}
     found = [case for case in cases if str(case.id) in position]
@@ -60,7 +60,7 @@ def _located(cases: list[Case], ids: list[Any]) -> Cases:
     return Cases(nodes, [case.strain for case in found])
 
 
-def _new(cases: Cases, ids: list[Any], earlier: list[Case]) -> list[int]:
+def _new(cases: Cases, ids: list[NodeId], earlier: list[Case]) -> list[int]:
     """The rows that were not there earlier.
 
     A strain's name changes when it is typed or its cluster is renumbered, so a node has only as many new rows

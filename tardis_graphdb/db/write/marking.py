@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...graph.problem import Problem
 from ...options.analysis import Analysis
 from ...options.spelling import command_named, named
+from ...options.values import NodeId
 from ...questions.infer import Inference
 from ...questions.maxmin import Timetable
 from ...questions.reach import Reach, ReachSizes
@@ -125,7 +126,7 @@ def _timetable(result: Timetable, analysis: Analysis, find_model: FindModel) -> 
             f"A timetable is written on each pair's relationships, and with {named(indirect[0])} there are "
             "none to write on. Save its table instead."
         )
-    position: dict[Any, int] = {}
+    position: dict[NodeId, int] = {}
     slots = {
         (position.setdefault(u, len(position)), position.setdefault(v, len(position))): int(slot)
         for u, v, slot in result.times

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Property:
     ``cypher`` turns one of them into the property. A cell of None leaves the node without it.
     """
 
-    cells: Callable[[np.ndarray, list[Any]], list[Any]]
+    cells: Callable[[np.ndarray, list[NodeId]], Sequence[object]]
     cypher: Callable[[str], str] = str
 
     @classmethod

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from ...options.values import NodeId
 from ..names import quoted
 from ..pages import Tx, run, value
 from ..records import WRITTEN_UNDER, Record
@@ -44,7 +44,7 @@ def slot_batches(tx: Tx, marks: Marks | None, held: Record, keys: np.ndarray) ->
 
 
 def link_batches(
-    tx: Tx, marks: Marks | None, held: Record, keys: np.ndarray, ids: list[Any]
+    tx: Tx, marks: Marks | None, held: Record, keys: np.ndarray, ids: list[NodeId]
 ) -> Iterator[Batch]:
     """Delete the result's relationships that are no longer wanted as they are, and create the missing ones."""
     links = marks.links if marks else None

@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ...errors import LimitError, counted
 from ...options.spelling import command_named, named
+from ...options.values import NodeId
 from ...questions.solve import Solution
 from ...questions.spread import Spread
 from ...questions.workings import Workings, member_reach_sets, member_reach_sizes
@@ -137,11 +137,11 @@ def _chains(spread: Spread, entries: np.ndarray) -> dict[str, Property]:
     """Whole walks, in the order of time, for when following ``via`` would not give a valid one. Members have none."""
     order, axis = -1 if spread.backward else 1, spread.problem.clock.axis
 
-    def nodes(rows: np.ndarray, ids: list[Any]) -> list[Any]:
+    def nodes(rows: np.ndarray, ids: list[NodeId]) -> list[object]:
         walks = (spread.trace.chain(i)[0][::order] for i in entries[rows].tolist())
         return [uniform([ids[node] for node in walk]) if walk[1:] else None for walk in walks]
 
-    def times(rows: np.ndarray, _: list[Any]) -> list[Any]:
+    def times(rows: np.ndarray, _: list[NodeId]) -> list[object]:
         walks = [spread.trace.chain(i)[1][::order] for i in entries[rows].tolist()]
         steps = np.array([step for walk in walks for step in walk], np.int64)
         numbers = to_numbers(_ticks(spread, steps), axis).tolist()
