@@ -74,18 +74,19 @@ def neo4j_server(tmp_path_factory):
 
 @pytest.fixture
 def neo4j(neo4j_server, monkeypatch):
-    """A connection to the shared server, emptied of data and schema. Commands use it too."""
+    """A connection to the shared server, emptied of data and schema. Commands use it too.
+
+    The schema of the package's own records stays, since each change makes the server plan every query anew.
+    """
     for name, value in neo4j_server.environment.items():
         monkeypatch.setenv(name, value)
     with open_connection(options=ConnectionOptions(uri=neo4j_server.uri)) as connection:
         with connection.session() as session:
             for match, delete in (("()-[x]->()", "DELETE x"), ("(x)", "DETACH DELETE x")):
                 session.run(f"MATCH {match} CALL (x) {{ {delete} }} IN TRANSACTIONS OF 20000 ROWS").consume()
-            for kind, listing in (
-                ("CONSTRAINT", "SHOW CONSTRAINTS YIELD name"),
-                ("INDEX", "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP'"),
-            ):
-                for name in session.run(listing).value("name"):
+            others = "YIELD name, labelsOrTypes WHERE NOT labelsOrTypes[0] STARTS WITH 'Tardis'"
+            for kind in ("CONSTRAINT", "INDEX"):
+                for name in session.run(f"SHOW {kind} {others}").value("name"):
                     session.run(f"DROP {kind} $name", name=name).consume()
         yield connection
 

@@ -37,18 +37,22 @@ RETURN COLLECT { CALL db.labels() YIELD label RETURN label },
   COLLECT { CALL db.relationshipTypes() YIELD relationshipType RETURN relationshipType },
   COLLECT { MATCH (m:TardisModel) RETURN properties(m) },
   COLLECT { MATCH (i:TardisImport) RETURN properties(i) ORDER BY i.node_label, i.relationship },
-  COLLECT { MATCH (r:TardisRun) WHERE r.current RETURN r {.labels, .relationships} }
+  COLLECT { MATCH (r:TardisRun) WHERE r.current RETURN r {.labels, .relationships, .relationship_properties} }
 """
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """A database's own ``labels`` and ``types``, without those of this package, and its records of models."""
+    """A database's own ``labels`` and ``types``, without those of this package, and its records of models.
+
+    ``slots`` are the properties that results put on the contacts.
+    """
 
     labels: list[str]
     types: list[str]
     saved: Record
     imports: list[Record]
+    slots: set[str]
 
     @classmethod
     def read(cls, tx: Tx) -> Self:
@@ -63,6 +67,7 @@ class Catalogue:
             sorted(filter(is_usable, set(types) - links)),
             {name: saved[name] for name in SAVED if name in saved},
             native(imports),
+            {name for one in runs for name in one["relationship_properties"] or ()},
         )
 
     def labels_in_use(self, tx: Tx) -> list[str]:

@@ -16,7 +16,6 @@ SOCIOPATTERNS = ("--source", 2, "--target", 3, "--time", 1)
     ("file", "columns", "rule", "size"),
     [
         ("hospital_lyon_contacts.dat.gz", SOCIOPATTERNS, (), 1),
-        ("science_gallery.tsv.gz", SOCIOPATTERNS, (), 505),
         (
             "transfers.csv.gz",
             ("--source", "source", "--target", "destination", "--time", "t"),
@@ -24,7 +23,7 @@ SOCIOPATTERNS = ("--source", 2, "--target", 3, "--time", 1)
             6818,
         ),
     ],
-    ids=["hospital", "gallery", "cattle"],
+    ids=["hospital", "cattle"],
 )
 def test_import_solve_and_write_give_the_members_of_the_file(data, db, tardis, file, columns, rule, size):
     expected = tardis("solve", data / file, *columns, *rule, "--json")

@@ -32,6 +32,8 @@ def server(neo4j):
 
 @pytest.fixture
 def db(neo4j, server):
+    """A procedure cannot create the writers' constraint, and must do without."""
+    neo4j.rows("DROP CONSTRAINT tardis_lock IF EXISTS", write=True)
     return neo4j
 
 

@@ -72,6 +72,10 @@ def fit(tx: Tx, catalogue: Catalogue, analysis: Analysis, wanted: list[str], *, 
     holders = (
         _events(tx, model, links) if model.event_labels else _relationships(tx, model, links, set(imported))
     )
+    holders = [
+        replace(one, shape={name: held for name, held in one.shape.items() if name not in catalogue.slots})
+        for one in holders
+    ]
     for name in wanted:
         if any(one.count for one in holders) and not any(_has(tx, one, name) for one in holders):
             raise _lacking(tx, holders[0], name, "where")
