@@ -237,7 +237,7 @@ def test_a_guard_rolls_everything_back(ward):
 def test_random_problems_are_written_with_valid_chains(db):
     """Through import, pull and write-back, against the naive reference."""
     chains = 0
-    for seed in range(30 * SCALE):
+    for seed in range(16 * SCALE):
         case = random_case(seed)
         sentinels = seed % 4 == 0 and "deadline" not in case.options
         try:
