@@ -16,6 +16,7 @@ from ...graph.review import reviewed
 from ...graph.rows import BAD
 from ...graph.selection import matching_contacts
 from ...graph.temporal import TemporalGraph
+from ...graph.timeline import distinct
 from ...options.analysis import Analysis
 from ...options.spelling import named
 from ...options.values import NodeId
@@ -165,7 +166,7 @@ class ContactReader:
         model = self.model
         columns = [place_names(model)]
         columns += [f"n:{any_of(model.place_labels)}"] if model.event_label and model.place_label else []
-        keys, (places, *placed) = node_columns(self.tx, np.unique(rows.target[keep]), columns)
+        keys, (places, *placed) = node_columns(self.tx, distinct(rows.target[keep]), columns)
         if placed and (lost := placed[0].count(False)):
             which = f"{counted(lost, f'{model.event_label!r} node')} with no {model.place_label!r}"
             if lost == len(keys) and whole:

@@ -9,6 +9,7 @@ from ...graph.accounts import Account
 from ...graph.review import reviewed
 from ...graph.rows import BAD
 from ...graph.temporal import TemporalGraph
+from ...graph.timeline import distinct
 from ...options.analysis import Analysis
 from ...options.spelling import named
 from ...options.values import NodeId
@@ -201,7 +202,7 @@ class QueryReader:
             if not shared:
                 return ids, keys, places, [*numbers, positions]
         assert target.keys is not None
-        found, [places] = node_columns(self.tx, np.unique(target.keys), [place_names(self.model)])
+        found, [places] = node_columns(self.tx, distinct(target.keys), [place_names(self.model)])
         return ids, keys, places, [*numbers, locate(found, target.keys).astype(np.int32)]
 
     def _people(
@@ -252,7 +253,8 @@ class QueryReader:
     def _as_nodes(
         self, columns: list[np.ndarray], labels: returned.Labels
     ) -> tuple[list[NodeId], np.ndarray, list[np.ndarray]]:
-        keys = np.intersect1d(np.concatenate(columns), list(labels)).astype(np.int64)
+        keys = distinct(np.concatenate(columns))
+        keys = keys[np.isin(keys, list(labels))]
         own = {key: labels[key] for key in keys.tolist()}
         self.model = returned.model_for(self.tx, self.analysis, own, self.preferred) if own else self.model
         keys, [ids] = node_columns(self.tx, keys, [self.model.id_of("n")])

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, counted, some, warn
+from ...graph.timeline import distinct
 from ...options.analysis import Analysis
 from ...options.database import join_names
 from ...options.spelling import named
@@ -22,7 +23,7 @@ Labels = dict[int, frozenset[str]]
 
 
 def labels_of(tx: Tx, catalogue: Catalogue, keys: np.ndarray) -> Labels:
-    found, [lists] = node_columns(tx, np.unique(keys[keys >= 0]), ["labels(n)"])
+    found, [lists] = node_columns(tx, distinct(keys[keys >= 0]), ["labels(n)"])
     own = {names: frozenset(names) & set(catalogue.labels) for names in {tuple(one or ()) for one in lists}}
     return {key: own[tuple(names or ())] for key, names in zip(found.tolist(), lists, strict=True)}
 
@@ -30,7 +31,7 @@ def labels_of(tx: Tx, catalogue: Catalogue, keys: np.ndarray) -> Labels:
 def lead_to_places(analysis: Analysis, labels: Labels, sources: np.ndarray, targets: np.ndarray) -> bool:
     """Whether the rows are visits, though nobody said so. If that is in doubt, a warning says it."""
     first, second = (
-        {name for key in np.unique(keys).tolist() for name in labels.get(key, ())}
+        {name for key in distinct(keys).tolist() for name in labels.get(key, ())}
         for keys in (sources, targets)
     )
     people = {*first, *Model.of(analysis).node_labels}
@@ -64,11 +65,11 @@ def lead_to_places(analysis: Analysis, labels: Labels, sources: np.ndarray, targ
 def shared_ids(ids: np.ndarray, keys: np.ndarray) -> dict[int, list[int]]:
     """For the numbers of ids that come from several nodes, the keys of those."""
     known = (ids >= 0) & (keys >= 0)
-    distinct, first = np.unique(keys[known], return_index=True)
+    own, first = np.unique(keys[known], return_index=True)
     numbers = ids[known][first]
     shared: dict[int, list[int]] = {}
     for at in np.flatnonzero(np.bincount(numbers)[numbers] > 1).tolist():
-        shared.setdefault(int(numbers[at]), []).append(int(distinct[at]))
+        shared.setdefault(int(numbers[at]), []).append(int(own[at]))
     return shared
 
 

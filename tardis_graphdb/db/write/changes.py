@@ -66,11 +66,9 @@ class Changes:
 
     def _labels(self, carriers: dict[str, np.ndarray], spared: np.ndarray) -> Iterator[Batch]:
         wanted = self.marks.labels if self.marks else {}
-        gone = {
-            label: np.setdiff1d(keys, self.keys[wanted.get(label, [])]) for label, keys in carriers.items()
-        }
+        gone = {label: _without(keys, self.keys[wanted.get(label, [])]) for label, keys in carriers.items()}
         if (own := self.held["label"]) in gone:
-            gone[own] = np.setdiff1d(gone[own], spared)
+            gone[own] = _without(gone[own], spared)
         names, keys = _flattened(gone)
         cypher = f"{_EACH_KEY} REMOVE n:$($names[i]) RETURN count(*)"
         for part in slices(len(keys)):
@@ -89,7 +87,7 @@ class Changes:
     def _properties(self, holders: np.ndarray) -> Iterator[Batch]:
         marks, held, scopes = self.marks, self.held["properties"], self.held["node_labels"]
         described = marks.described if marks else np.zeros(0, np.int64)
-        stale = np.setdiff1d(holders, self.keys[described])
+        stale = _without(holders, self.keys[described])
         removal = "UNWIND $keys AS key MATCH (n) WHERE id(n) = key WITH n SKIP 0 "
         removal += "WHERE any(name IN labels(n) WHERE name IN $labels) SET n += $nulls RETURN count(*)"
         for part in slices(len(stale)):
@@ -141,3 +139,7 @@ def _flattened(groups: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """Each group's name beside each of its numbers."""
     names = np.repeat(np.array(list(groups), object), [len(numbers) for numbers in groups.values()])
     return names, np.concatenate([np.zeros(0, np.int64), *groups.values()])
+
+
+def _without(keys: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return keys[~np.isin(keys, others)]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...graph.timeline import distinct
 from ...options.values import NodeId
 from ..records import Record
 from ..runs import Case, case_lists, listed_cases
@@ -25,7 +26,7 @@ def compared(marks: Marks, ids: list[NodeId], before: Record | None, marked: np.
         at = list(range(len(among.nodes)) if rows is None else rows)
         return case_lists(name, [ids[i] for i in among.nodes[at].tolist()], [among.strains[i] for i in at])
 
-    members = [ids[i] for i in np.unique(introductions.nodes).tolist()]
+    members = [ids[i] for i in distinct(introductions.nodes).tolist()]
     earlier = [] if before is None else before["members"]
     old, new = set(map(str, earlier)), set(map(str, members))
     record = {
@@ -34,7 +35,7 @@ def compared(marks: Marks, ids: list[NodeId], before: Record | None, marked: np.
         "left": [node for node in earlier if str(node) not in new],
     }
     if any(cases.strains) or not np.array_equal(
-        cases.nodes, np.union1d(marks.described, introductions.nodes)
+        cases.nodes, distinct(np.concatenate([marks.described, introductions.nodes]))
     ):
         record |= lists("cases", cases)
     if any(introductions.strains):

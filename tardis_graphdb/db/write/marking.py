@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...graph.problem import Problem
+from ...graph.timeline import distinct
 from ...options.analysis import Analysis
 from ...options.spelling import command_named, named
 from ...options.values import NodeId
@@ -102,7 +103,7 @@ def _reach(result: Reach, analysis: Analysis, find_model: FindModel) -> Marks:
     if label is None or label == "TaRDiS":
         label = f"{'Reaches' if spread.backward else 'ReachedFrom'}_{result.node}"
     facts = marks.facts | {"reached": len(result)}
-    return replace(marks, part=f"set {label}", labels={label: np.unique(spread.trace.nodes)}, facts=facts)
+    return replace(marks, part=f"set {label}", labels={label: distinct(spread.trace.nodes)}, facts=facts)
 
 
 def _sizes(result: ReachSizes, analysis: Analysis, find_model: FindModel) -> Marks:

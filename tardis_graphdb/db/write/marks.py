@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import counted
 from ...graph.axis import TimeAxis
+from ...graph.timeline import distinct
 from ...options.values import NodeId
 from ..model import Model
 from ..names import quoted, readable
@@ -128,7 +129,7 @@ class Marks:
         paired = np.array(list(self.slots), np.int64).ravel()
         linked = () if self.links is None else (self.links.sources, self.links.targets)
         cases = () if self.explanation is None else (self.explanation.cases.nodes,)
-        return np.unique(np.concatenate([self.described, paired, *linked, *cases, *self.labels.values()]))
+        return distinct(np.concatenate([self.described, paired, *linked, *cases, *self.labels.values()]))
 
     def summary(self) -> str:
         """What is written, to follow the word "Wrote"."""

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...errors import LimitError, counted
+from ...graph.timeline import distinct
 from ...options.spelling import command_named, named
 from ...options.values import NodeId
 from ...questions.solve import Solution
@@ -97,7 +98,7 @@ def _explanation(result: Solution) -> Explanation:
 
     def reached_by(earlier: Cases) -> np.ndarray:
         """A source keeps its strain if it can still have one of that name, and may otherwise have any."""
-        sources = relation.sources_at(np.unique(earlier.nodes[problem.present[earlier.nodes]]))
+        sources = relation.sources_at(distinct(earlier.nodes[problem.present[earlier.nodes]]))
         if evidence is not None and result.introductions is not None:
             number = {name: i for i, name in enumerate(evidence.strains.names) if name is not None}
             n, pairs = len(problem.graph), zip(earlier.nodes.tolist(), earlier.strains, strict=True)
