@@ -1,28 +1,30 @@
-"""``python -m benchmarks [SECTION ...]`` prints the tables of docs/performance.md. With no section, all of them."""
+"""``python -m benchmarks [SECTION ...]`` prints the manual's tables of figures. With no section, all of them."""
 
 import subprocess
 import sys
 import warnings
 from functools import partial
 
-from . import covers, outbreaks, peers, solving
+from . import hospital, outbreaks, peers, solving
 
 
-def _script(*arguments: str) -> None:
+def _script(name: str, *arguments: str) -> None:
+    """Run a module that takes arguments of its own."""
     print(flush=True)
-    subprocess.run([sys.executable, "-m", *arguments], check=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *arguments], check=True)
 
 
+_SCRIPTS = ("options", "covers", "reading", "paper", "report", "inference", "cluster", "procedures")
 SECTIONS = {
     "peers": peers.main,
     "solve": solving.solve,
-    "options": solving.options,
-    "covers": covers.main,
     "startup": solving.startup,
     "files": solving.files,
+    "hospital": hospital.main,
     "outbreaks": outbreaks.main,
-    "paper": partial(_script, "benchmarks.paper"),
-    "database": partial(_script, "benchmarks.database", "1000000", "10000000"),
+    **{name: partial(_script, name) for name in _SCRIPTS},
+    "database": partial(_script, "database", "1000000", "10000000"),
+    "pulling": partial(_script, "pulling", "1000000"),
 }
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """A hospital's year of stays and screening tests, and how long its minimum takes."""
 
 import time
+import warnings
 from datetime import date, timedelta
 from typing import Any
 
@@ -68,14 +69,15 @@ def hospital_year(seed: int = 0) -> tuple[tg.TemporalGraph, list[tuple[Any, ...]
 
 
 def _timed(options: dict[str, Any]) -> tuple[float, int, int, bool, int]:
+    warnings.simplefilter("ignore")
     graph, tests, truth = hospital_year()
-    tg.solve(tg.TemporalGraph.from_contacts([("a", "W", 1, 2), ("b", "W", 1, 2)], visits=True), known="a")
     began = time.perf_counter()
     result = tg.solve(graph, tests=tests, **options)
     return time.perf_counter() - began, result.targets, result.size, result.optimal, truth
 
 
 def main() -> None:
+    """Each question is asked once in a new process, which loads its kernels, or the first time compiles them."""
     header("a hospital year with", "time", "cases", "minimum", "proven", "true introductions", "peak memory")
     for name, options in QUESTIONS.items():
         (seconds, cases, size, optimal, truth), peak = isolated(_timed, options)

@@ -1,7 +1,8 @@
 """Every node's reach size, against other libraries. They are timed on a sample of sources, and scaled up.
 
 Each peer gets the distinct contacts in time order, as arcs, and its loading is not timed. It runs on one
-thread unless it starts more by itself. Our time includes sorting the rows.
+thread unless it starts more by itself. Our time includes sorting the rows, which the peers' does not, so it is
+also given for a graph that has been sorted.
 """
 
 import random
@@ -72,10 +73,10 @@ PEERS = {
 }
 
 
-def _ours(name: str) -> tuple[float, list[int]]:
+def _ours(name: str) -> tuple[float, float, list[int]]:
     graph = load(name)
     seconds, sizes = median_seconds(lambda: tg.reach_sizes(afresh(graph)), 9)
-    return seconds, list(sizes.values())
+    return seconds, median_seconds(lambda: tg.reach_sizes(graph), 9)[0], list(sizes.values())
 
 
 def _theirs(name: str, peer: str) -> tuple[float, dict[int, int]]:
@@ -95,8 +96,9 @@ def _theirs(name: str, peer: str) -> tuple[float, dict[int, int]]:
 def main() -> None:
     header("data", "library", "all reach sizes", "ratio", "peak memory", "sampled sources that agree")
     for name in ("gallery", "mathoverflow", "1M"):
-        (ours, sizes), peak = isolated(_ours, name)
+        (ours, ready, sizes), peak = isolated(_ours, name)
         row(name, "tardis-graphdb", ours, "", peak, "")
+        row(name, "tardis-graphdb, already sorted", ready, f"{ready / ours:.2f}×", "", "")
         for peer in PEERS:
             if (name, peer) == ("1M", "Raphtory"):  # it does not finish in minutes
                 continue
