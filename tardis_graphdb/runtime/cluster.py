@@ -78,7 +78,7 @@ class Cluster(Workers):
         self._ahead = 2 * slots
 
     def map(self, function: Callable[[S, P], T], shared: S, items: Iterable[P]) -> Iterator[T]:
-        key = tuple(map(id, shared)) if type(shared) is tuple else (id(shared),)
+        key = tuple(map(id, shared)) if isinstance(shared, tuple) else (id(shared),)
         if shared is not None and key not in self._sent:
             self._sent[key] = _Shared(f"tardis-{uuid4().hex}", shared)
             self.client.register_plugin(self._sent[key])
