@@ -25,12 +25,12 @@ def cheapest(
     return _run(model, len(costs), mask_of(start, len(costs)), timer)
 
 
-def relaxation(rows: Sets, width: int) -> float:
-    """The fewest columns if they could be taken in part. For small covers only: it has no time limit."""
+def relaxation(rows: Sets, width: int, timer: Timer) -> float:
+    """The fewest columns if they could be taken in part, or 0 if HiGHS did not find that in time."""
     model = _model(0, np.ones(width))
     _require(model, rows, np.ones(len(rows.items)), np.ones(len(rows)))
-    model.run()
-    return float(model.getObjectiveValue())
+    solved = _ends(model, timer) and model.getModelStatus().name == "kOptimal"
+    return float(model.getObjectiveValue()) if solved else 0
 
 
 def partial(
@@ -92,9 +92,8 @@ def _require(model: highspy.Highs, rows: Sets, factors: np.ndarray, least: np.nd
     )
 
 
-def _run(model: highspy.Highs, width: int, start: np.ndarray, timer: Timer) -> tuple[np.ndarray, int]:
-    """Solve on a thread of its own, so that this one sees Ctrl-C and the time limit."""
-    model.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+def _ends(model: highspy.Highs, timer: Timer) -> bool:
+    """Solve on a thread of its own, so that this one sees Ctrl-C and the time limit. False if it was left behind."""
     model.setOptionValue("time_limit", max(timer.left, 0.0))
     model.HandleUserInterrupt = True
     solving = threading.Thread(target=model.run, daemon=True)
@@ -104,7 +103,12 @@ def _run(model: highspy.Highs, width: int, start: np.ndarray, timer: Timer) -> t
             solving.join(0.1)
     finally:
         model.cancelSolve()
-    if solving.is_alive():
+    return not solving.is_alive()
+
+
+def _run(model: highspy.Highs, width: int, start: np.ndarray, timer: Timer) -> tuple[np.ndarray, int]:
+    model.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+    if not _ends(model, timer):
         return np.flatnonzero(start[:width]), 0
     info, status = model.getInfo(), model.getModelStatus()
     if status.name not in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt"):

@@ -5,6 +5,7 @@ Every choice here, and every effort, depends on the rows alone, so that a proven
 
 from collections.abc import Callable
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ _LARGE = 5_000  # columns: MaxSAT slows down with every one, while a linear rela
 _SHORT_ROW = 6
 _FEW_MEMBERS = 12
 _FEW_ENTRIES = 1_500  # HiGHS is done with fewer before the branching is compiled
-_MANY_ENTRIES = 50_000  # and with more, not even the relaxation is quick
+_MANY_ENTRIES = 50_000  # with more, a short try at branching is quicker than the relaxation
 _MOST_BITS = 100_000_000  # at each level of the branching
 _WEAK = 0.8  # a relaxation below this share of the cover
 _BRIEFLY, _AT_LENGTH = 4e9, 3e11  # words that the branching may read: seconds, and minutes
@@ -108,13 +109,10 @@ class _Work:
         self._keep(*fewest(self.rows, self.width, IN_EARNEST, self.timer, self._enough))
 
     def branch(self) -> None:
-        """Branch at length only if a short try gives a bound that HiGHS, with its cuts, does not beat."""
+        """Branch at length only if a short try leaves the linear relaxation well behind."""
         if self._suits_branching():
             self._branch(_BRIEFLY)
-            by_branching = self.bound
-            if not self.done:
-                self.root()
-            if not self.done and self.bound == by_branching:
+            if not self.done and self.bound / self.unit > self._relaxation + 1:
                 self._branch(_AT_LENGTH)
 
     def root(self) -> None:
@@ -132,11 +130,17 @@ class _Work:
         size, entries = len(self.columns), len(self.rows.items)
         if size > _FEW_MEMBERS or entries <= _FEW_ENTRIES or len(self.rows) * self.width > _MOST_BITS:
             return False
+        return entries > _MANY_ENTRIES or self._relaxation < _WEAK * size
+
+    @cached_property
+    def _relaxation(self) -> float:
         from .integer import relaxation
 
-        return entries > _MANY_ENTRIES or relaxation(self.rows, self.width) < _WEAK * size
+        return relaxation(self.rows, self.width, self.timer)
 
     def _branch(self, effort: float) -> None:
+        if self.done:
+            return
         from .branching import fewest
 
         self._keep(*fewest(self.rows, self.width, self.bound // self.unit, self._enough, effort, self.timer))
