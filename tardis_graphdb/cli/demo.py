@@ -12,7 +12,7 @@ from .terminal import print_json, print_table, say
 
 SEED = 0
 MODEL: dict[str, Any] = {"node_label": "DemoPerson", "relationship": "DEMO_CONTACT"}
-LABEL = "DemoSource"
+LABEL, TESTS = "DemoSource", ":DemoTest"
 GUESSES = ("negatives-needed=1,2", "latency=1d,2d,3d,4d")
 
 
@@ -22,7 +22,7 @@ GUESSES = ("negatives-needed=1,2", "latency=1d,2d,3d,4d")
 def demo(output: str, as_json: bool) -> None:
     """Explain a simulated hospital outbreak, from start to report.
 
-    It uses the local Neo4j, never a server of yours, and people and wards with labels of its own.
+    It uses the local Neo4j, never a server of yours, and people, wards and tests with labels of its own.
     """
     from ..db.connection import open_connection
     from ..db.database import Database
@@ -35,10 +35,13 @@ def demo(output: str, as_json: bool) -> None:
     from ..report.subject import Subject
 
     page, outbreak = destination(output), simulate(SEED)
-    question: dict[str, Any] = {"tests": ":Test", **WINDOWS}
-    with Database(open_connection(local=True)) as database:
+    question: dict[str, Any] = {"tests": TESTS, **WINDOWS}
+    with Database(connection := open_connection(local=True)) as database:
+        connection.rows(f"MATCH (test{TESTS}) DETACH DELETE test", write=True)
         database.load(outbreak.graph(), tests=outbreak.tests, place_label="DemoWard", replace=True, **MODEL)
-        graph = database.pull(tests=":Test", **MODEL)
+        # Under the usual label, they would turn up whenever the user's own tests are read.
+        connection.rows(f"MATCH (:DemoPerson)-->(test:Test) SET test{TESTS} REMOVE test:Test", write=True)
+        graph = database.pull(tests=TESTS, **MODEL)
         result = solve(graph, roles=True, **question)
         database.write(result, LABEL)
         rows = database.query("demo_cases")

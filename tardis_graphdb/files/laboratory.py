@@ -77,16 +77,18 @@ def read_tests(source: Rows, analysis: Analysis, graph: GraphArrays, *, name: st
     else:
         columns = _test_tuples(source, graph)
         account = Account(holds="tests", name=named("tests"), read=len(columns.ids))
-    spelt = {node: _spelt(graph, node) for node in dict.fromkeys(columns.ids)}
+    # Looking ids up one by one is quicker only where few are tested.
+    own = {node: node for node in graph.ids} if len(columns.ids) > len(graph) // 50 else {}
+    spelt = {node: own[node] if node in own else _spelt(graph, node) for node in dict.fromkeys(columns.ids)}
     ids = [spelt[node] for node in columns.ids]
     tests = Tests.of(account.name, ids, *columns[1:], skip_bad_rows=analysis.skip_bad_rows)
     dropped = {**account.dropped, **(tests.account.dropped if tests.account else {})}
-    return replace(tests, account=_joined(tests, graph, replace(account, dropped=dropped)))
+    strangers = [node for node in tests.tested if node not in own and position_of(graph, node) is None]
+    return replace(tests, account=_joined(tests, strangers, graph, replace(account, dropped=dropped)))
 
 
-def _joined(tests: Tests, graph: GraphArrays, account: Account) -> Account:
+def _joined(tests: Tests, strangers: list[NodeId], graph: GraphArrays, account: Account) -> Account:
     """Say where the tests' ids and times do not go with the contacts'."""
-    strangers = [node for node in tests.tested if position_of(graph, node) is None]
     way_out = f"If another column holds the ids, name it with {named('test_id')}."
     with collected() as said:
         account = account.joined(len(tests.tested), strangers, graph.ids, way_out)
@@ -127,15 +129,17 @@ def _spelt(graph: GraphArrays, node: NodeId) -> NodeId:
 
 def _test_tuples(source: Iterable[Sequence[object]], graph: GraphArrays) -> _Columns:
     rows = list(source)
+    times: list[Time | None] = []
     for number, row in enumerate(rows, 1):
         if len(row) not in (3, 4):
             raise InputError(
                 f"Test {number} is {row!r}. Give (id, time, result) or (id, time, result, strain)."
             )
-        if not is_blank(row[1]) and as_time(row[1], numeric=graph.axis.numeric) is None:
+        blank = is_blank(row[1])
+        times.append(None if blank else as_time(row[1], numeric=graph.axis.numeric))
+        if times[-1] is None and not blank:
             kind = "a number" if graph.axis.numeric else "a date, a date-time or ISO text"
             raise InputError(f"Test {number} has the time {row[1]!r}. Like the contacts', it must be {kind}.")
-    times = [None if is_blank(row[1]) else as_time(row[1], numeric=graph.axis.numeric) for row in rows]
     strains = [row[3] if len(row) > 3 else None for row in rows]
     return _Columns(
         [row[0] for row in rows],

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date, datetime
+from itertools import compress
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from .cells import Tally, mind_lacking, rows_of, several
 from .clock import Clock
 from .plausible import mind_own_times, without_placeholders
 from .temporal import TemporalGraph
+
+_NEVER_BLANK = (int, date, datetime)
 
 
 def positions(graph: TemporalGraph, ids: Iterable[NodeId], name: str) -> np.ndarray:
@@ -156,27 +160,39 @@ def each_node(
 
     Of a node with several rows that the selector ``rows`` matches, only the matching rows count.
     """
-    cells: Iterable[tuple[int, object]]
-    if isinstance(given, str):
-        cells = enumerate(_column(graph.node_properties, given, name, "node property"))
-    else:
-        cells = zip(positions(graph, given, name).tolist(), given.values(), strict=True)
-    clauses: list[_Clause] | None = None
-    found = {}
-    for node, cell in cells:
-        if not wanted[node]:
-            continue
-        values = several(cell)
-        if len(values) > 1:
-            if clauses is None:
-                own = isinstance(rows, str) and isinstance(given, str)
-                clauses = [_Clause(graph, terms, name) for terms in parse_union(rows or ())] if own else []
-            if matching := [clause for clause in clauses if clause.mask[node]]:
-                values = [value for clause in matching for value in clause.beside(node, cell)]
-            values = list(dict.fromkeys(values))
-        if values := [value for value in values if not is_blank(value)]:
-            found[node] = values
+    nodes, values = _values(graph, given, name, wanted, rows)
+    found: dict[int, list[object]] = {}
+    for node, value in zip(nodes, values, strict=True):
+        found.setdefault(node, []).append(value)
     return found
+
+
+def _values(
+    graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray, rows: Nodes | None
+) -> tuple[list[int], list[object]]:
+    """:func:`each_node` as two lists that line up. Only a node with several rows is looked at on its own."""
+    if isinstance(given, str):
+        column, at = _column(graph.node_properties, given, name, "node property"), np.arange(len(graph))
+    else:
+        column, at = list(given.values()), positions(graph, given, name)
+    keep = wanted[at]
+    nodes, cells = at[keep].tolist(), list(compress(column, keep.tolist()))
+    if list in set(map(type, cells)):
+        own = isinstance(rows, str) and isinstance(given, str)
+        clauses = [_Clause(graph, terms, name) for terms in parse_union(rows or ())] if own else []
+        pairs = [(n, v) for n, cell in zip(nodes, cells, strict=True) for v in _matching(n, cell, clauses)]
+        nodes, cells = [node for node, _ in pairs], [value for _, value in pairs]
+    filled = [type(cell) in _NEVER_BLANK or not is_blank(cell) for cell in cells]
+    return list(compress(nodes, filled)), list(compress(cells, filled))
+
+
+def _matching(node: int, cell: object, clauses: list[_Clause]) -> Iterable[object]:
+    values = several(cell)
+    if len(values) == 1:
+        return values
+    if matching := [clause for clause in clauses if clause.mask[node]]:
+        values = [value for clause in matching for value in clause.beside(node, cell)]
+    return dict.fromkeys(values)
 
 
 def per_node(graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray) -> dict[int, object]:
@@ -203,28 +219,36 @@ def among(graph: TemporalGraph, selector: Nodes | None, name: str, present: np.n
 
 
 def first_times(
-    graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray, rows: Nodes | None = None
-) -> dict[int, object]:
-    """Each node's first time among its matching ``rows``. Placeholders are blank, and odd times get a warning."""
+    graph: TemporalGraph, given: PerNode, name: str, wanted: np.ndarray, rows: Nodes | None
+) -> tuple[np.ndarray, np.ndarray, list[object]]:
+    """The nodes that have a time among their matching ``rows``, and where each one's first is in a list of times.
+
+    Placeholders are blank, and odd times get a warning.
+    """
     where = f"{name} {given!r}" if isinstance(given, str) else name
-    pairs = [
-        (node, time) for node, times in each_node(graph, given, name, wanted, rows).items() for time in times
-    ]
-    times = without_placeholders([time for _, time in pairs], graph, where)
-    ticks: dict[str, int] = {}
-    first: dict[int, tuple[int, object]] = {}
-    for (node, _), time in zip(pairs, times, strict=True):
-        if time is None:
-            continue
-        if str(time) not in ticks:
-            ticks[str(time)] = graph.axis.bound(time, f"{name} of {graph.ids[node]!r}", upper=True)
-        if node not in first or ticks[str(time)] < first[node][0]:
-            first[node] = ticks[str(time)], time
-    nodes = list(first)
+    owners, cells = _values(graph, given, name, wanted, rows)
+    cells = without_placeholders(cells, graph, where)
+    known: dict[object, int] = {}
+    # Two date-times in the hour that a clock change repeats are equal, but are not spelt alike.
+    keys = (str(cell) if isinstance(cell, datetime) else cell for cell in cells)
+    which = np.array([-1 if key is None else known.setdefault(key, len(known)) for key in keys], np.int64)
+    dated = np.flatnonzero(which >= 0)
+    nodes, which = np.array(owners, np.int64)[dated], which[dated]
+    examples = dated[np.unique(which, return_index=True)[1]].tolist()
+    times = [cells[row] for row in examples]
+    ticks = np.array(
+        [
+            graph.axis.bound(cells[row], f"{name} of {graph.ids[owners[row]]!r}", upper=True)
+            for row in examples
+        ],
+        np.int64,
+    )
+    order = np.lexsort((ticks[which], nodes))
+    nodes, firsts = np.unique(nodes[order], return_index=True)
+    which = which[order[firsts]]
     if isinstance(given, str):
-        found = np.array([tick for tick, _ in first.values()], np.int64)
-        mind_own_times(found, graph, where, lambda row: graph.ids[nodes[row]])
-    return {node: time for node, (_, time) in first.items()}
+        mind_own_times(ticks[which], graph, where, lambda row: graph.ids[nodes[row]])
+    return nodes, which, times
 
 
 def own_times(
@@ -240,9 +264,8 @@ def own_times(
     """:func:`first_times` in steps, with ``FOREVER`` or its negative for a node that has none."""
     if given is None:
         return None
-    values = first_times(graph, given, name, wanted, rows)
-    distinct = {str(value): value for value in values.values()}
-    ticks = {text: clock.axis.bound(value, name, upper=upper) for text, value in distinct.items()}
+    nodes, which, values = first_times(graph, given, name, wanted, rows)
+    ticks = np.array([clock.axis.bound(value, name, upper=upper) for value in values], np.int64)
     times = np.full(len(graph), FOREVER if upper else -FOREVER)
-    times[list(values)] = clock.steps(np.array([ticks[str(value)] for value in values.values()], np.int64))
+    times[nodes] = clock.steps(ticks[which])
     return times

@@ -54,7 +54,9 @@ def test_the_demo_uses_the_local_server_and_its_own_advice_works(tardis, tmp_pat
         repeated = tardis(*shlex.split(page["command"])[1:], "--json")
         assert again["members"] == repeated["members"] == expected.members and len(repeated["vary"]) == 8
         assert again["truth"]["named"] == sorted({*expected.members} & {*outbreak.introductions})
-        stored = tardis("query", "MATCH (:DemoPerson)-[:HAD_TEST]->(t:Test) RETURN count(t) AS n", "--json")
-        assert stored == [{"n": len(outbreak.tests)}]
+        stored = tardis(
+            "query", "MATCH (t:DemoTest|Test) RETURN labels(t) AS labels, count(t) AS n", "--json"
+        )
+        assert stored == [{"labels": ["DemoTest"], "n": len(outbreak.tests)}]
     finally:
         tardis("db", "stop")

@@ -18,7 +18,8 @@ DAY = date(2024, 3, 5)
 
 def deadlines(graph, targets):
     mask = selected(graph, targets, "targets")
-    times = first_times(graph, "tested", "deadline", mask, targets)
+    nodes, which, distinct = first_times(graph, "tested", "deadline", mask, targets)
+    times = {node: distinct[at] for node, at in zip(nodes, which, strict=True)}
     return {graph.ids[node]: times.get(node) for node in mask.nonzero()[0]}
 
 

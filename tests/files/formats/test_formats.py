@@ -356,5 +356,5 @@ def test_outside_data(data, name, columns, options, nodes, count, first):
 def test_parquet_with_named_columns_and_as_a_table_of_tests(tmp_path):
     contacts, tests = tmp_path / "contacts.parquet", tmp_path / "tests.parquet"
     pl.DataFrame({"a": ["x"], "b": ["y"], "when": [5], "note": ["n"]}).write_parquet(contacts)
-    pl.DataFrame({"id": ["x", "y"], "day": [3, 4], "result": ["pos", "pos"]}).write_parquet(tests)
-    assert tg.solve(tg.read(contacts, source="a", target="b", time=3), tests=tests).size == 2
+    pl.DataFrame({"id": ["x", "y"], "day": [6, 4], "result": ["pos", "pos"]}).write_parquet(tests)
+    assert tg.solve(tg.read(contacts, source="a", target="b", time=3), tests=tests).members == ["y"]
