@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import polars as pl
@@ -22,8 +22,8 @@ from ..options.values import Frame, NodeId, Rows, TableSource, Time, as_time, is
 from ..runtime.progress import note
 from .distances import read_pairs
 from .joining import Known, Side, id_column
+from .side_times import times_beside
 from .table import Request, Table, bare
-from .times.beside import times_beside
 from .times.joined import CLOCK, DATE
 
 # For each role, patterns for a name without case or punctuation, from the likeliest.
@@ -136,8 +136,9 @@ def _test_tuples(source: Iterable[Sequence[object]], graph: GraphArrays) -> _Col
                 f"Test {number} is {row!r}. Give (id, time, result) or (id, time, result, strain)."
             )
         blank = is_blank(row[1])
-        times.append(None if blank else as_time(row[1], numeric=graph.axis.numeric))
-        if times[-1] is None and not blank:
+        time = None if blank else as_time(row[1], numeric=graph.axis.numeric)
+        times.append(cast("Time | None", time))  # text may give a Decimal, which stays exact
+        if time is None and not blank:
             kind = "a number" if graph.axis.numeric else "a date, a date-time or ISO text"
             raise InputError(f"Test {number} has the time {row[1]!r}. Like the contacts', it must be {kind}.")
     strains = [row[3] if len(row) > 3 else None for row in rows]

@@ -18,8 +18,8 @@ from ..runtime.progress import note
 from .columns.ids import listed
 from .columns.properties import Property, kept_columns, objects
 from .joining import Known, Side, id_column
+from .side_times import times_beside
 from .table import Request
-from .times.beside import times_beside
 
 
 @dataclass(frozen=True)

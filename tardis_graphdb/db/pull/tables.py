@@ -202,8 +202,8 @@ def _times(name: str, column: list[object], graph: TemporalGraph, analysis: Anal
     import polars as pl
 
     from ...files.joining import Side
+    from ...files.side_times import times_beside
     from ...files.table import Request
-    from ...files.times.beside import times_beside
 
     distinct = sorted(plain, key=str)
     side = Side.read(

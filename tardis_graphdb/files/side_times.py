@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...errors import InputError, warn
-from ...graph.arrays import GraphArrays
-from ...graph.axis import FOREVER
-from ...graph.plausible import per_day, without_placeholders
-from ...graph.zones import DAY
-from ...options.analysis import Analysis
-from ...options.spelling import named
-from ...options.values import Time
-from ..columns.properties import spread
-from ..joining import Side
-from .column import TimeReader, Times
-from .joined import hour_ranges, time_cells
+from ..errors import InputError, warn
+from ..graph.arrays import GraphArrays
+from ..graph.axis import FOREVER
+from ..graph.plausible import per_day, without_placeholders
+from ..graph.zones import DAY
+from ..options.analysis import Analysis
+from ..options.spelling import named
+from ..options.values import Time
+from .columns.properties import spread
+from .joining import Side
+from .times.column import TimeReader, Times
+from .times.joined import hour_ranges, time_cells
 
 _NUMBERED = ("yyyymmdd", "excel", "unix-days", "unix", "unix-ms")
 _NEAR = 730 * DAY
