@@ -49,8 +49,15 @@ def tardis():
 @pytest.fixture(scope="module")
 def client():
     """Two Dask workers, each a process of this machine."""
+    import dask
     from distributed import Client, LocalCluster
 
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster) as client:
+    with (
+        dask.config.set(
+            {"distributed.deploy.lost-worker-timeout": "10 minutes"}
+        ),  # let a slow restart finish
+        LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
