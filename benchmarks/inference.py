@@ -41,6 +41,14 @@ INFORMED = WINDOWS | {
 }
 BINS = np.array([0, 0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.98])
 PLOT = Path(__file__).parents[1] / "docs" / "images" / "calibration.svg"
+AUC, POOLED_AUC = "missed cases, mean AUC", "the same, all outbreaks pooled"
+
+
+def _auc(hidden: np.ndarray, clear: np.ndarray) -> float:
+    """The chance that a missed case has a higher risk than somebody who was never infected. A tie counts half."""
+    ordered = np.sort(clear)
+    below = np.searchsorted(ordered, hidden, "left") + np.searchsorted(ordered, hidden, "right")
+    return float(below.mean() / (2 * len(clear)))
 
 
 @dataclass
@@ -49,6 +57,7 @@ class Scores:
 
     values: defaultdict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     claims: defaultdict[str, list[tuple[float, bool]]] = field(default_factory=lambda: defaultdict(list))
+    risks: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
 
     def rank(
         self, outbreak: Outbreak, number: int, sources: np.ndarray, missed: np.ndarray, infector: np.ndarray
@@ -58,11 +67,12 @@ class Scores:
         self.values["count within 1"].append(abs(number - truth.sum()) <= 1)
         self.values["count minus truth"].append(number - truth.sum())
         self.values["top k are introductions"] += truth[sources[:number]].tolist()
-        self.values["the same, as a mean over outbreaks"].append(truth[sources[:number]].mean())
         self.values["top one is"].append(truth[sources[0]])
         hidden, clear = (missed[others & ((outbreak.exposed != NEVER) == was)] for was in (True, False))
         if len(hidden) and len(clear):
-            self.values["missed cases, AUC"].append((np.sign(hidden[:, None] - clear).mean() + 1) / 2)
+            self.values[AUC].append(_auc(hidden, clear))
+        self.values.setdefault(POOLED_AUC, [])
+        self.risks.append((hidden, clear))
         self.values["infector of a case"] += (infector == outbreak.infector)[outbreak.cases].tolist()
         self.values["the same, if infected inside"] += (infector == outbreak.infector)[
             outbreak.cases & ~truth
@@ -92,9 +102,9 @@ class Scores:
     def shown(self, name: str) -> str:
         if name not in self.values:
             return ""
-        style = {"count minus truth": "+.2f", "interval's width": ".1f", "missed cases, AUC": ".3f"}.get(
-            name, ".1%"
-        )
+        if name == POOLED_AUC:
+            return f"{_auc(*map(np.concatenate, zip(*self.risks, strict=True))):.3f}"
+        style = {"count minus truth": "+.2f", "interval's width": ".1f", AUC: ".3f"}.get(name, ".1%")
         return format(np.mean(self.values[name]), style)
 
     def calibration(self, kind: str) -> list[tuple[float, float, int]]:
@@ -260,7 +270,7 @@ def _synthetic(people: int, contacts: int, days: int, introductions: int) -> Out
     return next(outbreak for outbreak in tries if outbreak.cases.sum() >= 30)
 
 
-def _timed(people: int, contacts: int, days: int, introductions: int) -> list[Any]:
+def _timed(people: int, contacts: int, days: int, introductions: int) -> list[object]:
     warnings.simplefilter("ignore")
     outbreak = _synthetic(people, contacts, days, introductions)
     graph, options = (

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from .simulation import DAYS, NEVER, SETTINGS, WINDOWS, Outbreak, outbreaks
 Question = Callable[[Outbreak], Minimum]
 
 
-def _solve(outbreak: Outbreak, **options: Any) -> Minimum:
+def _solve(outbreak: Outbreak, **options: object) -> Minimum:
     """The set that ``tg.solve`` names, without the further solving that says what each kind of evidence added."""
     analysis = Analysis.from_options(WINDOWS | {"tests": outbreak.tests} | options)
     return minimum(Problem.of(with_laboratory(outbreak.graph(), analysis), analysis), Timer(), ALONE)

@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from .option import COUNT, SPAN, TEXT, Group, Kind, option
 from .values import Span
 
 
-def _share(value: Any) -> float:
+def _share(value: object) -> float:
     text = str(value).strip()
     share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
     if not 0 <= share <= 1:
@@ -16,10 +15,10 @@ def _share(value: Any) -> float:
     return share
 
 
-def _positive(value: Any) -> float:
-    if not 0 < float(value) < math.inf:
+def _positive(value: object) -> float:
+    if not 0 < (number := float(str(value))) < math.inf:
         raise ValueError
-    return float(value)
+    return number
 
 
 SHARE = Kind("a share from 0 to 1, such as 0.8 or 80%", "float | str", _share, "SHARE")

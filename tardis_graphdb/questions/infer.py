@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 
@@ -144,7 +143,7 @@ class Inference(Result):
 
     def _columns(self) -> Columns:
         names = [name for name in Individual.__dataclass_fields__ if name != "infectors"]
-        columns: dict[str, list[Any]] = {
+        columns = {
             name: [getattr(one, name) for one in self.individuals] for name in names
         }
         rank = {node: at for at, node in enumerate(self.swab, 1)}
