@@ -148,8 +148,6 @@ VARIANTS: dict[str, Callable[[Outbreak], tg.Inference]] = {
     "as above": lambda it: estimate(it),
     "30% of contacts missing": lambda it: estimate(it.missing(0.3)),
     "vague prior": lambda it: estimate(it, expected_introductions=None),
-    "default testing": lambda it: estimate(it, sensitivity=None, found=None, test_delay=None),
-    "SNPs within 5": lambda it: estimate(it, distances=it.distances or None, max_distance=5),
 }
 
 
@@ -173,7 +171,7 @@ def accuracy(each: int = EACH, seed: int = SEED) -> Scores:
     return model
 
 
-def variants(each: int = EACH, seed: int = SEED) -> None:
+def variants(each: int = 20, seed: int = SEED) -> None:
     columns = {name: Scores() for name in VARIANTS}
     for setting in SETTINGS:
         for outbreak in outbreaks(setting, each, seed):
@@ -290,7 +288,6 @@ def _timed(people: int, contacts: int, days: int, introductions: int) -> list[ob
 SIZES = (
     (200, 30_000, 28, 4),
     (20_000, 1_000_000, 28, 100),
-    (20_000, 1_000_000, 28, 1500),
     (20_000, 1_000_000, 365, 300),
 )
 

@@ -143,9 +143,7 @@ class Inference(Result):
 
     def _columns(self) -> Columns:
         names = [name for name in Individual.__dataclass_fields__ if name != "infectors"]
-        columns = {
-            name: [getattr(one, name) for one in self.individuals] for name in names
-        }
+        columns = {name: [getattr(one, name) for one in self.individuals] for name in names}
         rank = {node: at for at, node in enumerate(self.swab, 1)}
         return columns | {"swab_rank": [rank.get(node) for node in columns["id"]]}
 

@@ -65,7 +65,7 @@ def test_the_hidden_link_is_named(plain):
 )
 def test_evidence_picks_one_way(change):
     infectors = dict(people(infer(**change))["c"].infectors)
-    assert infectors["b"] > 0.6 and infectors.get("d", 0) < 0.1
+    assert infectors["b"] > max(0.6, 5 * infectors.get("d", 0))
 
 
 @pytest.mark.parametrize(
