@@ -91,7 +91,9 @@ class Remote(Store):
 
     def _result(self, future: Future) -> object:
         with giving_up():
-            return self._wait(future).result()
+            value = self._wait(future).result()
+        future.release()  # a wait that timed out can keep it alive until the next garbage collection
+        return value
 
     def keep(self, function: Callable[[], T]) -> Kept[T]:
         return Kept(self._submit("keep", function))
