@@ -6,22 +6,34 @@ from . import constructions as constructions
 from .db.database import Database as _Database
 from .db.load.importing import Imported
 from .db.nodes import Nodes
+from .db.pull.rows import Rows
 from .errors import DatabaseError as DatabaseError
 from .errors import InputError as InputError
 from .errors import LimitError as LimitError
 from .errors import TardisError as TardisError
 from .errors import TardisWarning as TardisWarning
 from .graph.temporal import TemporalGraph as TemporalGraph
-from .options.values import Duration, FilePath, NodeId, PerNode, TableSource, Time
+from .inference.contacts import Meetings
+from .options.values import Duration, FilePath, NodeId, PerNode, Span, Tables, Time
+from .options.variation import Variations
+from .partitions.scan import Paths, Scan
+from .questions.check import Check as Check
+from .questions.infer import Count as Count
+from .questions.infer import Individual as Individual
+from .questions.infer import Inference as Inference
 from .questions.info import Info as Info
-from .questions.maxmin import Meetings
 from .questions.maxmin import Timetable as Timetable
 from .questions.path import Chain as Chain
 from .questions.reach import Reach as Reach
 from .questions.reach import ReachSizes as ReachSizes
+from .questions.reasons import Separation as Separation
+from .questions.reasons import Stage as Stage
 from .questions.result import Result
+from .questions.solve import Introduction as Introduction
 from .questions.solve import Role as Role
 from .questions.solve import Solution as Solution
+from .questions.vary import Variant as Variant
+from .questions.vary import Variants as Variants
 from .questions.verify import Verdict as Verdict
 from .questions.windows import Series as Series
 from .questions.windows import Window as Window
@@ -31,25 +43,36 @@ from .version import __version__ as __version__
 
 __all__ = [
     "Chain",
+    "Check",
+    "Count",
     "Database",
     "DatabaseError",
+    "Individual",
+    "Inference",
     "Info",
     "InputError",
+    "Introduction",
     "LimitError",
     "Reach",
     "ReachSizes",
     "Role",
+    "Separation",
     "Series",
     "Solution",
+    "Stage",
     "TardisError",
     "TardisWarning",
     "TemporalGraph",
     "Timetable",
+    "Variant",
+    "Variants",
     "Verdict",
     "Window",
     "canonical_tardis",
+    "check",
     "connect",
     "figures",
+    "infer",
     "info",
     "is_tardis",
     "locally_earliest_edges",
@@ -58,23 +81,26 @@ __all__ = [
     "reach",
     "reach_sizes",
     "read",
+    "scan",
     "solve",
+    "vary",
     "verify",
     "windows",
     "write_report",
 ]
 
 def read(
-    file_or_frame: TableSource,
+    file_or_frame: Tables,
     *,
     source: str | int | None = None,
     target: str | int | None = None,
     time: str | int | None = None,
     end: str | int | None = None,
-    nodes: TableSource | None = None,
+    nodes: Tables | None = None,
     nodes_id: str | int | None = None,
     skip_bad_rows: bool = False,
     time_format: str | None = None,
+    nodes_time_format: str | None = None,
     sheet: str | int | None = None,
     nodes_sheet: str | int | None = None,
     header: bool | None = None,
@@ -83,10 +109,12 @@ def read(
     encoding: str | None = None,
     directed: bool | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    onset: PerNode | None = None,
 ) -> TemporalGraph:
     """Read contacts from a table. Its other columns become properties of the contacts.
 
@@ -94,18 +122,20 @@ def read(
     read in two ways raises an :class:`InputError` that names the option which settles it.
 
     Args:
-        file_or_frame: A file's path, or a pandas or polars frame.
+        file_or_frame: A file's path, a pandas or polars frame, or a list of them to read as one.
         deadline: A column of ``nodes`` that must be read as times.
         earliest: Another such column.
+        onset: A third.
         source: The column of first ids.
         target: The column of second ids.
-        time: The column of times, or two joined as in date+hour.
+        time: The column of times, or several joined as in date+hour.
         end: The column of end times, for contacts that last.
-        nodes: A table of nodes and their properties.
+        nodes: A table of nodes and their properties. Repeatable.
         nodes_id: The id column of nodes=.
         skip_bad_rows: Go on past rows with a blank id or time, and count them.
-        time_format: day-first, month-first, year-first, yyyymmdd, unix, unix-ms, excel, number, or a pattern
-            such as %d.%m.%Y.
+        time_format: day-first, month-first, year-first, yyyymmdd, unix, unix-ms, unix-days, excel, number, or a
+            pattern such as %d.%m.%Y.
+        nodes_time_format: The format of the times in nodes=, if it differs.
         sheet: The sheet of a workbook.
         nodes_sheet: The sheet of nodes=.
         header: Whether the first row holds names.
@@ -114,7 +144,8 @@ def read(
         encoding: The encoding of text that is not Unicode, such as cp1250.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
 
     >>> import polars as pl
@@ -122,8 +153,68 @@ def read(
     <TemporalGraph: 3 nodes, 2 contacts, date times>
     """
 
+def scan(
+    files: Paths,
+    *,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    time: str | int | None = None,
+    end: str | int | None = None,
+    nodes: Tables | None = None,
+    nodes_id: str | int | None = None,
+    skip_bad_rows: bool = False,
+    time_format: str | None = None,
+    nodes_time_format: str | None = None,
+    sheet: str | int | None = None,
+    nodes_sheet: str | int | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
+    directed: bool | None = None,
+    visits: bool | None = None,
+    transfers: bool = False,
+    where: str | Iterable[str] = (),
+    timezone: str | None = None,
+) -> Scan:
+    """Name contacts in Parquet files without reading them. Any question takes the result in place of a graph.
+
+    With ``scheduler``, ``solve``, ``reach`` and ``reach_sizes`` then leave the contacts on the Dask workers, in
+    partitions. Without it, they go through a temporary file if memory is short. Each question reads the files anew.
+
+    Args:
+        files: The path of a Parquet file or of a folder of them, or a list of paths.
+        source: The column of first ids.
+        target: The column of second ids.
+        time: The column of times, or several joined as in date+hour.
+        end: The column of end times, for contacts that last.
+        nodes: A table of nodes and their properties. Repeatable.
+        nodes_id: The id column of nodes=.
+        skip_bad_rows: Go on past rows with a blank id or time, and count them.
+        time_format: day-first, month-first, year-first, yyyymmdd, unix, unix-ms, unix-days, excel, number, or a
+            pattern such as %d.%m.%Y.
+        nodes_time_format: The format of the times in nodes=, if it differs.
+        sheet: The sheet of a workbook.
+        nodes_sheet: The sheet of nodes=.
+        header: Whether the first row holds names.
+        delimiter: One character, or tab, or space for runs of spaces.
+        decimal: The decimal mark.
+        encoding: The encoding of text that is not Unicode, such as cp1250.
+        directed: A contact works from source to target only. Default: as the graph was imported or built.
+        visits: Each row or relationship goes from a node to a place.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
+        timezone: The zone of times that have none, and of whole days. Default: UTC.
+
+    >>> import polars as pl, tempfile, tardis_graphdb as tg
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pl.DataFrame({"source": ["a"], "target": ["b"], "time": [1]}).write_parquet(f"{folder}/1.parquet")
+    ...     tg.solve(scan(folder)).members
+    ['a']
+    """
+
 def solve(
-    graph: TemporalGraph,
+    graph: TemporalGraph | Scan,
     *,
     cost: PerNode | None = None,
     budget: int | None = None,
@@ -139,6 +230,22 @@ def solve(
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -148,8 +255,11 @@ def solve(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     threads: int | None = None,
@@ -177,6 +287,23 @@ def solve(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -186,12 +313,16 @@ def solve(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         threads: How many threads to use. Default: all cores.
-        scheduler: The address of a Dask scheduler, or in Python its client.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
         strict: False says the same as nonstrict=True. Default: True.
 
     >>> g = TemporalGraph.from_contacts([("b", "c", 5), ("a", "b", 5)], directed=True)
@@ -210,6 +341,22 @@ def verify(
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -219,8 +366,11 @@ def verify(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     threads: int | None = None,
@@ -228,6 +378,8 @@ def verify(
     strict: bool | None = None,
 ) -> Verdict:
     """Whether ``members`` together reach every target, and whom they miss. They need not be a minimum.
+
+    A member may bring every strain that it can have, and the ``known`` introductions are members too.
 
     Args:
         graph: The contacts.
@@ -239,6 +391,23 @@ def verify(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -248,12 +417,16 @@ def verify(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         threads: How many threads to use. Default: all cores.
-        scheduler: The address of a Dask scheduler, or in Python its client.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
         strict: False says the same as nonstrict=True. Default: True.
 
     >>> verify(TemporalGraph.from_contacts([("a", "b", 2), ("b", "c", 1)]), ["a"]).missed
@@ -271,6 +444,22 @@ def is_tardis(
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -280,8 +469,11 @@ def is_tardis(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     threads: int | None = None,
@@ -300,6 +492,23 @@ def is_tardis(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -309,12 +518,16 @@ def is_tardis(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         threads: How many threads to use. Default: all cores.
-        scheduler: The address of a Dask scheduler, or in Python its client.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
         strict: False says the same as nonstrict=True. Default: True.
 
     >>> is_tardis(TemporalGraph.from_contacts([("a", "b", 2), ("b", "c", 1)]), ["c"])
@@ -322,7 +535,7 @@ def is_tardis(
     """
 
 def reach(
-    graph: TemporalGraph,
+    graph: TemporalGraph | Scan,
     source: NodeId | None = None,
     *,
     to: NodeId | None = None,
@@ -331,6 +544,22 @@ def reach(
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -340,8 +569,11 @@ def reach(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     threads: int | None = None,
@@ -359,6 +591,23 @@ def reach(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -368,12 +617,16 @@ def reach(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         threads: How many threads to use. Default: all cores.
-        scheduler: The address of a Dask scheduler, or in Python its client.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
         strict: False says the same as nonstrict=True. Default: True.
 
     >>> g = TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2)])
@@ -382,13 +635,29 @@ def reach(
     """
 
 def reach_sizes(
-    graph: TemporalGraph,
+    graph: TemporalGraph | Scan,
     *,
     targets: Nodes | None = None,
     candidates: Nodes | None = None,
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -398,8 +667,11 @@ def reach_sizes(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     threads: int | None = None,
@@ -415,6 +687,23 @@ def reach_sizes(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -424,12 +713,16 @@ def reach_sizes(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         threads: How many threads to use. Default: all cores.
-        scheduler: The address of a Dask scheduler, or in Python its client.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
         strict: False says the same as nonstrict=True. Default: True.
 
     >>> reach_sizes(TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2)]))
@@ -447,6 +740,22 @@ def path(
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -456,8 +765,11 @@ def path(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     threads: int | None = None,
@@ -478,6 +790,23 @@ def path(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -487,12 +816,16 @@ def path(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         threads: How many threads to use. Default: all cores.
-        scheduler: The address of a Dask scheduler, or in Python its client.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
         strict: False says the same as nonstrict=True. Default: True.
 
     >>> g = TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2), ("a", "c", 9)])
@@ -517,6 +850,22 @@ def windows(
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -526,8 +875,11 @@ def windows(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     threads: int | None = None,
@@ -552,6 +904,23 @@ def windows(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -561,17 +930,363 @@ def windows(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         threads: How many threads to use. Default: all cores.
-        scheduler: The address of a Dask scheduler, or in Python its client.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
         strict: False says the same as nonstrict=True. Default: True.
 
     >>> g = TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2), ("a", "b", 4)])
     >>> [(w.since, w.until, w.size) for w in windows(g, 2).windows]
     [(1, 2, 1), (3, 4, 2)]
+    """
+
+def vary(
+    graph: TemporalGraph,
+    over: Variations,
+    *,
+    cost: PerNode | None = None,
+    budget: int | None = None,
+    cover: str | int | None = None,
+    sentinels: bool = False,
+    at_most: int | None = None,
+    method: Literal["auto", "exact", "greedy", "tree", "treewidth"] = "auto",
+    time_limit: float = 300.0,
+    targets: Nodes | None = None,
+    candidates: Nodes | None = None,
+    exclude: Nodes | None = None,
+    deadline: PerNode | None = None,
+    earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
+    directed: bool | None = None,
+    nonstrict: bool = False,
+    since: str | Time | None = None,
+    until: str | Time | None = None,
+    last: Duration | None = None,
+    active_only: bool = False,
+    resolution: Duration | None = None,
+    latency: Duration | None = None,
+    infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
+    time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
+    visits: bool | None = None,
+    transfers: bool = False,
+    where: str | Iterable[str] = (),
+    timezone: str | None = None,
+    threads: int | None = None,
+    scheduler: object = None,
+    strict: bool | None = None,
+) -> Variants:
+    """:func:`solve` for each combination of some options' values. They share one ``time_limit``.
+
+    Args:
+        graph: The contacts.
+        over: The values to try for each option, where None leaves it out; or text such as ``latency=1d,2d``.
+        cost: Find the cheapest set, by this cost.
+        budget: The K sources that reach the most targets.
+        cover: The fewest sources that reach Q targets: a count, or 90%.
+        sentinels: The fewest nodes such that every target reaches one.
+        at_most: Only decide whether K sources are enough.
+        method: How to solve. Default: auto.
+        time_limit: Then return the best set found, with a bound. Default: 300.
+        targets: Who must be reached. Default: all.
+        candidates: Who may be a source. Default: all.
+        exclude: Remove these nodes and their contacts.
+        deadline: A target counts only if reached by this time of its own.
+        earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
+        directed: A contact works from source to target only. Default: as the graph was imported or built.
+        nonstrict: A chain may use several contacts at one time.
+        since: The first time of the window.
+        until: The last time of the window.
+        last: A window of this length, ending at until=, else now.
+        active_only: Leave out nodes with no contact in the window.
+        resolution: Floor times, as in 1d, 20s or 300.
+        latency: The wait from exposure to passing on, as in 36h.
+        infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
+        time_unit: The unit of numeric times, so that durations such as 2h apply.
+        visits: Each row or relationship goes from a node to a place.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
+        timezone: The zone of times that have none, and of whole days. Default: UTC.
+        threads: How many threads to use. Default: all cores.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
+        strict: False says the same as nonstrict=True. Default: True.
+
+    >>> g = TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2)], directed=True)
+    >>> [(one.options, one.size) for one in vary(g, {"latency": [1, 2]}).variants]
+    [({'latency': 1}, 1), ({'latency': 2}, 2)]
+    """
+
+def infer(
+    graph: TemporalGraph,
+    *,
+    weight: str | None = None,
+    sensitivity: float | str | None = None,
+    found: float | str | None = None,
+    test_delay: Span | None = None,
+    expected_introductions: float | None = None,
+    seed: int = 0,
+    time_limit: float = 300.0,
+    targets: Nodes | None = None,
+    candidates: Nodes | None = None,
+    exclude: Nodes | None = None,
+    deadline: PerNode | None = None,
+    earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
+    directed: bool | None = None,
+    nonstrict: bool = False,
+    since: str | Time | None = None,
+    until: str | Time | None = None,
+    last: Duration | None = None,
+    active_only: bool = False,
+    resolution: Duration | None = None,
+    latency: Duration | None = None,
+    infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
+    time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
+    visits: bool | None = None,
+    transfers: bool = False,
+    where: str | Iterable[str] = (),
+    timezone: str | None = None,
+    threads: int | None = None,
+    scheduler: object = None,
+    strict: bool | None = None,
+) -> Inference:
+    """How likely each introduction, missed case and infector is, under a model of transmission and testing.
+
+    The figures are probable, never proven: they hold as far as the model and the contacts do, and only if
+    ``converged``. The same ``seed`` gives the same answer on any threads, unless ``time_limit`` runs out.
+
+    Args:
+        graph: The contacts.
+        time_limit: Then return the estimate so far, with a warning. Default: 300 seconds.
+        weight: The contacts' column or property of minutes, which add up within a time step. Default: 1 a
+            contact, and the overlap for those that last.
+        sensitivity: The chance that a test within detectable= is positive. Default: 0.9.
+        found: The share of infections that is tested because of illness. Default: learnt from the data.
+        test_delay: The range from exposure to that test. Default: detectable=, else incubation=.
+        expected_introductions: How many introductions you would expect before seeing the data. Default: a vague
+            prior.
+        seed: The same seed gives the same answer.
+        targets: Who must be reached. Default: all.
+        candidates: Who may be a source. Default: all.
+        exclude: Remove these nodes and their contacts.
+        deadline: A target counts only if reached by this time of its own.
+        earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
+        directed: A contact works from source to target only. Default: as the graph was imported or built.
+        nonstrict: A chain may use several contacts at one time.
+        since: The first time of the window.
+        until: The last time of the window.
+        last: A window of this length, ending at until=, else now.
+        active_only: Leave out nodes with no contact in the window.
+        resolution: Floor times, as in 1d, 20s or 300.
+        latency: The wait from exposure to passing on, as in 36h.
+        infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
+        time_unit: The unit of numeric times, so that durations such as 2h apply.
+        visits: Each row or relationship goes from a node to a place.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
+        timezone: The zone of times that have none, and of whole days. Default: UTC.
+        threads: How many threads to use. Default: all cores.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
+        strict: False says the same as nonstrict=True. Default: True.
+
+    >>> g = TemporalGraph.from_contacts([("a", "b", 5), ("b", "c", 8)], nodes="defghijk")
+    >>> tests = [("a", 6, "positive", "X"), ("c", 12, "positive", "X")]
+    >>> r = infer(g, tests=tests, latency=1, infectious=6, detectable="2..10", expected_introductions=1)
+    >>> r.minimum, r.swab[0]
+    (1, 'b')
+    """
+
+def check(
+    graph: TemporalGraph,
+    *,
+    cost: PerNode | None = None,
+    budget: int | None = None,
+    cover: str | int | None = None,
+    sentinels: bool = False,
+    at_most: int | None = None,
+    roles: bool = False,
+    method: Literal["auto", "exact", "greedy", "tree", "treewidth"] = "auto",
+    time_limit: float = 300.0,
+    targets: Nodes | None = None,
+    candidates: Nodes | None = None,
+    exclude: Nodes | None = None,
+    deadline: PerNode | None = None,
+    earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
+    directed: bool | None = None,
+    nonstrict: bool = False,
+    since: str | Time | None = None,
+    until: str | Time | None = None,
+    last: Duration | None = None,
+    active_only: bool = False,
+    resolution: Duration | None = None,
+    latency: Duration | None = None,
+    infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
+    time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
+    visits: bool | None = None,
+    transfers: bool = False,
+    where: str | Iterable[str] = (),
+    timezone: str | None = None,
+    threads: int | None = None,
+    scheduler: object = None,
+    strict: bool | None = None,
+) -> Check:
+    """Account for every table, join and filter that ``solve`` would use under the same options, without solving.
+
+    Args:
+        graph: The contacts.
+        cost: Find the cheapest set, by this cost.
+        budget: The K sources that reach the most targets.
+        cover: The fewest sources that reach Q targets: a count, or 90%.
+        sentinels: The fewest nodes such that every target reaches one.
+        at_most: Only decide whether K sources are enough.
+        roles: Say which members are essential, and who can replace the others.
+        method: How to solve. Default: auto.
+        time_limit: Then return the best set found, with a bound. Default: 300.
+        targets: Who must be reached. Default: all.
+        candidates: Who may be a source. Default: all.
+        exclude: Remove these nodes and their contacts.
+        deadline: A target counts only if reached by this time of its own.
+        earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
+        directed: A contact works from source to target only. Default: as the graph was imported or built.
+        nonstrict: A chain may use several contacts at one time.
+        since: The first time of the window.
+        until: The last time of the window.
+        last: A window of this length, ending at until=, else now.
+        active_only: Leave out nodes with no contact in the window.
+        resolution: Floor times, as in 1d, 20s or 300.
+        latency: The wait from exposure to passing on, as in 36h.
+        infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
+        time_unit: The unit of numeric times, so that durations such as 2h apply.
+        visits: Each row or relationship goes from a node to a place.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
+        timezone: The zone of times that have none, and of whole days. Default: UTC.
+        threads: How many threads to use. Default: all cores.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
+        strict: False says the same as nonstrict=True. Default: True.
+
+    >>> graph = TemporalGraph.from_contacts([("a", "b", 1)], nodes={"a": {"result": "Positive"}})
+    >>> found = check(graph, targets="result=positive")
+    >>> found.targets, found.conditions[0]["lacking"], found.conditions[0]["values"]
+    (1, 1, {'Positive': 1})
     """
 
 def info(
@@ -586,6 +1301,22 @@ def info(
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -595,8 +1326,11 @@ def info(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     strict: bool | None = None,
@@ -614,6 +1348,23 @@ def info(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -623,9 +1374,12 @@ def info(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         strict: False says the same as nonstrict=True. Default: True.
 
@@ -647,6 +1401,7 @@ def maxmin(
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     exclude: Nodes | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
 ) -> Timetable:
@@ -669,7 +1424,8 @@ def maxmin(
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         exclude: Remove these nodes and their contacts.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
 
     >>> found = maxmin([("a", "b"), ("b", "c"), ("c", "d")], lifetime=2, variant="happy")
@@ -690,6 +1446,22 @@ def canonical_tardis(
     exclude: Nodes | None = None,
     deadline: PerNode | None = None,
     earliest: PerNode | None = None,
+    tests: Rows | None = None,
+    test_id: str | int | None = None,
+    test_time: str | int | None = None,
+    test_result: str | int | None = None,
+    test_sample: str | int | None = None,
+    test_time_format: str | None = None,
+    test_sheet: str | int | None = None,
+    strain: str | int | None = None,
+    distances: Rows | None = None,
+    detectable: Span | None = None,
+    negatives_needed: int = 1,
+    onset: PerNode | None = None,
+    incubation: Span | None = None,
+    max_distance: str | int | None = None,
+    known: Nodes | None = None,
+    cases_in_window: bool = False,
     directed: bool | None = None,
     nonstrict: bool = False,
     since: str | Time | None = None,
@@ -699,8 +1471,11 @@ def canonical_tardis(
     resolution: Duration | None = None,
     latency: Duration | None = None,
     infectious: Duration | None = None,
+    linger: Duration | None = None,
+    groups: str | Iterable[str] = (),
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     threads: int | None = None,
@@ -725,6 +1500,23 @@ def canonical_tardis(
         exclude: Remove these nodes and their contacts.
         deadline: A target counts only if reached by this time of its own.
         earliest: A source leaves no sooner than this time of its own.
+        tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+        test_id: The tests' column of people's ids.
+        test_time: The tests' column or property of times.
+        test_result: The tests' column or property of results.
+        test_sample: The tests' column or property with the names that distances= uses.
+        test_time_format: The tests' own time_format=.
+        test_sheet: The sheet of tests=.
+        strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+            case.
+        distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
+        detectable: A test is positive in this range after exposure, as in 2d..10d.
+        negatives_needed: How many negative tests it takes to rule a time out. Default: 1.
+        onset: The time at which symptoms began. It makes a node a case.
+        incubation: The range from exposure to onset. Default: 0..
+        max_distance: People within this distance share a strain.
+        known: Known introductions, such as those positive on admission.
+        cases_in_window: Cases dated before or after the window are not targets.
         directed: A contact works from source to target only. Default: as the graph was imported or built.
         nonstrict: A chain may use several contacts at one time.
         since: The first time of the window.
@@ -734,12 +1526,16 @@ def canonical_tardis(
         resolution: Floor times, as in 1d, 20s or 300.
         latency: The wait from exposure to passing on, as in 36h.
         infectious: How long a node passes on after the latency.
+        linger: How long a place stays infectious after a visitor.
+        groups: Nodes that share a value of this property are in contact throughout. Repeatable.
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         threads: How many threads to use. Default: all cores.
-        scheduler: The address of a Dask scheduler, or in Python its client.
+        scheduler: The address of a Dask scheduler, or in Python its client. For solve and reach, contacts in
+            Parquet files then stay on its workers.
         strict: False says the same as nonstrict=True. Default: True.
 
     >>> canonical_tardis(TemporalGraph.from_contacts([("a", "b", 2), ("b", "c", 1)]))
@@ -757,6 +1553,7 @@ def locally_earliest_edges(
     time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
     exclude: Nodes | None = None,
     visits: bool | None = None,
+    transfers: bool = False,
     where: str | Iterable[str] = (),
     timezone: str | None = None,
     resolution: Duration | None = None,
@@ -775,7 +1572,8 @@ def locally_earliest_edges(
         time_unit: The unit of numeric times, so that durations such as 2h apply.
         exclude: Remove these nodes and their contacts.
         visits: Each row or relationship goes from a node to a place.
-        where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+        transfers: A visit with no end lasts until the person's next one.
+        where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
         timezone: The zone of times that have none, and of whole days. Default: UTC.
         resolution: Floor times, as in 1d, 20s or 300.
 
@@ -813,38 +1611,74 @@ class Database(_Database):
         self,
         *,
         contact_properties: Iterable[str] = (),
-        node_label: str | None = None,
-        id_property: str | None = None,
-        relationship: str | None = None,
-        time_property: str | None = None,
-        end_property: str | None = None,
+        node_label: str | Iterable[str] | None = None,
+        id_property: str | Iterable[str] | None = None,
+        relationship: str | Iterable[str] | None = None,
+        time_property: str | Iterable[str] | None = None,
+        end_property: str | Iterable[str] | None = None,
+        standing: str | Iterable[str] | None = None,
+        event_label: str | Iterable[str] | None = None,
+        place_label: str | Iterable[str] | None = None,
         query: str | None = None,
         visits: bool | None = None,
+        transfers: bool = False,
         where: str | Iterable[str] = (),
         timezone: str | None = None,
         directed: bool | None = None,
         skip_bad_rows: bool = False,
         threads: int | None = None,
+        time_format: str | None = None,
+        time_unit: Literal["us", "ms", "s", "min", "h", "d", "w"] | None = None,
+        tests: Rows | None = None,
+        test_id: str | int | None = None,
+        test_time: str | int | None = None,
+        test_result: str | int | None = None,
+        test_sample: str | int | None = None,
+        test_time_format: str | None = None,
+        test_sheet: str | int | None = None,
+        strain: str | int | None = None,
+        distances: Rows | None = None,
     ) -> TemporalGraph:
         """Read the contacts into memory, with every property and label of their nodes.
+
+        Options that are left out come from the saved model, else from what an import recorded.
 
         No relationship is dropped without an error or a warning. The read is not a snapshot: it may or may
         not see what others change meanwhile.
 
         Args:
             contact_properties: The relationships' properties that a later ``where`` will test.
-            node_label: The label of the nodes. Default: Person.
-            id_property: The property that identifies a node. Default: id.
-            relationship: The relationship type of contacts. Default: CONTACT.
-            time_property: The property with a contact's time. Default: time.
-            end_property: The property with a contact's end.
-            query: Cypher that returns source, target, time and optionally end.
+            node_label: The label of the nodes. Repeatable, or A|B. Default: Person.
+            id_property: The property that identifies a node: one, or one for each label in turn. Default: id.
+            relationship: The relationship type of contacts. Repeatable, or A|B. Default: CONTACT.
+            time_property: The property with a contact's time, or a list of times: one, or one for each type in
+                turn. Default: time.
+            end_property: The property with a contact's end or Duration: one, or one for each type.
+            standing: A relationship type that holds throughout, such as HOUSEHOLD. Repeatable.
+            event_label: The label of nodes that hold the time, and join people by any type unless relationship=
+                says.
+            place_label: The label of the places that visits or events lead to. An import uses Place.
+            query: Cypher that returns two nodes as source and target, time and optionally end.
             visits: Each row or relationship goes from a node to a place.
-            where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+            transfers: A visit with no end lasts until the person's next one.
+            where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
             timezone: The zone of times that have none, and of whole days. Default: UTC.
             directed: A contact works from source to target only. Default: as the graph was imported or built.
             skip_bad_rows: Go on past rows with a blank id or time, and count them.
             threads: How many threads to use. Default: all cores.
+            time_format: day-first, month-first, year-first, yyyymmdd, unix, unix-ms, unix-days, excel, number, or a
+                pattern such as %d.%m.%Y.
+            time_unit: The unit of numeric times, so that durations such as 2h apply.
+            tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+            test_id: The tests' column of people's ids.
+            test_time: The tests' column or property of times.
+            test_result: The tests' column or property of results.
+            test_sample: The tests' column or property with the names that distances= uses.
+            test_time_format: The tests' own time_format=.
+            test_sheet: The sheet of tests=.
+            strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+                case.
+            distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
 
         >>> with connect() as db:
         ...     _ = db.query("CREATE (:Cow {tag: 1})-[:MET {time: 5}]->(:Cow {tag: 2})")
@@ -854,69 +1688,94 @@ class Database(_Database):
 
     def load(
         self,
-        data: TableSource | TemporalGraph,
+        data: Tables | TemporalGraph | None = None,
         *,
         replace: bool = False,
-        place_label: str | None = None,
         source: str | int | None = None,
         target: str | int | None = None,
         time: str | int | None = None,
         end: str | int | None = None,
-        nodes: TableSource | None = None,
+        nodes: Tables | None = None,
         nodes_id: str | int | None = None,
         skip_bad_rows: bool = False,
         time_format: str | None = None,
+        nodes_time_format: str | None = None,
         sheet: str | int | None = None,
         nodes_sheet: str | int | None = None,
         header: bool | None = None,
         delimiter: str | None = None,
         decimal: Literal["point", "comma"] | None = None,
         encoding: str | None = None,
-        node_label: str | None = None,
-        id_property: str | None = None,
-        relationship: str | None = None,
-        time_property: str | None = None,
-        end_property: str | None = None,
+        node_label: str | Iterable[str] | None = None,
+        id_property: str | Iterable[str] | None = None,
+        relationship: str | Iterable[str] | None = None,
+        time_property: str | Iterable[str] | None = None,
+        end_property: str | Iterable[str] | None = None,
+        place_label: str | Iterable[str] | None = None,
         visits: bool | None = None,
+        transfers: bool = False,
         where: str | Iterable[str] = (),
         timezone: str | None = None,
         directed: bool | None = None,
         threads: int | None = None,
+        tests: Rows | None = None,
+        test_id: str | int | None = None,
+        test_time: str | int | None = None,
+        test_result: str | int | None = None,
+        test_sample: str | int | None = None,
+        test_time_format: str | None = None,
+        test_sheet: str | int | None = None,
+        strain: str | int | None = None,
+        distances: Rows | None = None,
     ) -> Imported:
-        """Import contacts, and return the counts of what changed.
+        """Import contacts, tests and distances, and return the counts of what changed.
 
         Loading the same data again changes nothing. Bad input is refused before anything is written. A load that
         is cut short leaves a part, which cannot be pulled until the load is repeated.
 
         Args:
-            data: A file's path, a pandas or polars frame, or a graph.
+            data: A file's path, a pandas or polars frame, a list of those, or a graph. Leave it out for
+                only tests or distances.
             replace: Swap what earlier imports made under this node label and type for the new data.
-            place_label: With visits=, the places' label. Default: Place.
             source: The column of first ids.
             target: The column of second ids.
-            time: The column of times, or two joined as in date+hour.
+            time: The column of times, or several joined as in date+hour.
             end: The column of end times, for contacts that last.
-            nodes: A table of nodes and their properties.
+            nodes: A table of nodes and their properties. Repeatable.
             nodes_id: The id column of nodes=.
             skip_bad_rows: Go on past rows with a blank id or time, and count them.
-            time_format: day-first, month-first, year-first, yyyymmdd, unix, unix-ms, excel, number, or a pattern
-                such as %d.%m.%Y.
+            time_format: day-first, month-first, year-first, yyyymmdd, unix, unix-ms, unix-days, excel, number, or a
+                pattern such as %d.%m.%Y.
+            nodes_time_format: The format of the times in nodes=, if it differs.
             sheet: The sheet of a workbook.
             nodes_sheet: The sheet of nodes=.
             header: Whether the first row holds names.
             delimiter: One character, or tab, or space for runs of spaces.
             decimal: The decimal mark.
             encoding: The encoding of text that is not Unicode, such as cp1250.
-            node_label: The label of the nodes. Default: Person.
-            id_property: The property that identifies a node. Default: id.
-            relationship: The relationship type of contacts. Default: CONTACT.
-            time_property: The property with a contact's time. Default: time.
-            end_property: The property with a contact's end.
+            node_label: The label of the nodes. Repeatable, or A|B. Default: Person.
+            id_property: The property that identifies a node: one, or one for each label in turn. Default: id.
+            relationship: The relationship type of contacts. Repeatable, or A|B. Default: CONTACT.
+            time_property: The property with a contact's time, or a list of times: one, or one for each type in
+                turn. Default: time.
+            end_property: The property with a contact's end or Duration: one, or one for each type.
+            place_label: The label of the places that visits or events lead to. An import uses Place.
             visits: Each row or relationship goes from a node to a place.
-            where: Keep the contacts that match, such as 'minutes>=15'. Repeatable.
+            transfers: A visit with no end lasts until the person's next one.
+            where: Keep the contacts that match, such as 'minutes>=15 and ward=A,B'. Repeatable.
             timezone: The zone of times that have none, and of whole days. Default: UTC.
             directed: A contact works from source to target only. Default: as the graph was imported or built.
             threads: How many threads to use. Default: all cores.
+            tests: Test results (id, time, result, strain): a table, or :Label in Neo4j.
+            test_id: The tests' column of people's ids.
+            test_time: The tests' column or property of times.
+            test_result: The tests' column or property of results.
+            test_sample: The tests' column or property with the names that distances= uses.
+            test_time_format: The tests' own time_format=.
+            test_sheet: The sheet of tests=.
+            strain: The tests' column or property of strains. Without tests, a node property that makes a typed
+                case.
+            distances: SNPs or alleles between people or samples: a table, or :TYPE in Neo4j.
 
         >>> with connect() as db:
         ...     db.load(TemporalGraph.from_contacts([("a", "b", 1)])).contacts_created
@@ -930,9 +1789,9 @@ class Database(_Database):
         *,
         reach_labels: bool = False,
         history: int = 100,
-        node_label: str | None = None,
-        id_property: str | None = None,
-        relationship: str | None = None,
+        node_label: str | Iterable[str] | None = None,
+        id_property: str | Iterable[str] | None = None,
+        relationship: str | Iterable[str] | None = None,
     ) -> str:
         """Write a result as labels and properties, and return its run's id.
 
@@ -945,9 +1804,9 @@ class Database(_Database):
             label: The label to write under. Default: TaRDiS, or Sentinel for sentinels.
             reach_labels: Also label each member's whole reachability set.
             history: How many runs to keep under the label. Default: 100.
-            node_label: The label of the nodes. Default: Person.
-            id_property: The property that identifies a node. Default: id.
-            relationship: The relationship type of contacts. Default: CONTACT.
+            node_label: The label of the nodes. Repeatable, or A|B. Default: Person.
+            id_property: The property that identifies a node: one, or one for each label in turn. Default: id.
+            relationship: The relationship type of contacts. Repeatable, or A|B. Default: CONTACT.
 
         >>> import tardis_graphdb as tg
         >>> with connect() as db:

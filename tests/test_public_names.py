@@ -51,6 +51,7 @@ def command_names(prefix, command):
 
 def json_keys():
     graph = tg.TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2)])
+    tests = [("a", 2, True, "X"), ("c", 3, True, "Y")]
     questions = {"roles": True, "budget": 1, "at_most": 1, "cost": dict.fromkeys("abc", 1)}
     results = {f"solve.{name}": tg.solve(graph, **{name: value}) for name, value in questions.items()} | {
         "verify": tg.verify(graph, ["a"]),
@@ -60,6 +61,12 @@ def json_keys():
         "path": tg.path(graph, "a", "c"),
         "windows": tg.windows(graph, 1),
         "info": tg.info(graph),
+        "solve.strains": tg.solve(graph, tests=tests),
+        "vary": tg.vary(graph, {"latency": [1]}),
+        "check": tg.check(graph),
+        "infer": tg.infer(
+            graph, tests=tests, latency=1, infectious=2, detectable=(1, 3), expected_introductions=1
+        ),
         "maxmin": tg.maxmin(graph, lifetime=2),
     }
     for name, result in results.items():

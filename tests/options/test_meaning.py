@@ -71,5 +71,5 @@ def test_a_bad_output_path_is_found_before_any_work(tardis, tmp_path, command):
 def test_a_message_names_an_option_as_its_caller_spells_it(tardis, tmp_path):
     (tmp_path / "c.csv").write_text("source,target,time\na,b,1\n")
     assert "--at-most" in tardis("solve", tmp_path / "c.csv", "--budget", 1, "--at-most", 1, status=2).stderr
-    with pytest.raises(tg.InputError, match="budget=.* and at_most="):
+    with pytest.raises(tg.InputError, match=r"budget=.* and at_most="):
         tg.solve(tg.TemporalGraph.from_contacts([("a", "b", datetime(2024, 1, 1))]), budget=1, at_most=1)
