@@ -67,7 +67,8 @@ def _first_level(rows: Sets, width: int, size: int) -> _Levels:
     levels = _Levels(
         np.zeros((size + 1, words, width), np.uint64),
         np.zeros((size + 1, words), np.uint64),
-        *np.zeros((2, size + 1, width), np.int64),
+        np.zeros((size + 1, width), np.int64),
+        np.zeros((size + 1, width), np.int64),
         np.zeros((size + 1, 5), np.int64),
         np.zeros(size, np.int64),
     )
@@ -78,10 +79,12 @@ def _first_level(rows: Sets, width: int, size: int) -> _Levels:
     return levels
 
 
-@intrinsic
-def _ones(typing: object, word: types.Type) -> tuple[object, Callable[..., object]]:
+def _count_ones(typing: object, word: types.Type) -> tuple[object, Callable[..., object]]:
     """How many bits of a word are set."""
     return types.int64(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+_ones: Callable[..., int] = intrinsic(_count_ones)
 
 
 @part
@@ -128,10 +131,10 @@ def _ranked(keys: np.ndarray, count: int, low: int, high: int, tally: np.ndarray
     for key in range(high, low - 1, -1):
         tally[key], total = total, total + tally[key]
     for i in range(count):
-        key = np.uint64(keys[i])
         if keys[i] >= low:
-            places[np.uint64(tally[key])] = i
-            tally[key] += 1
+            own = np.uint64(keys[i])
+            places[np.uint64(tally[own])] = i
+            tally[own] += 1
     return total
 
 
