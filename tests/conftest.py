@@ -52,7 +52,7 @@ def client():
     import dask
     from distributed import Client, LocalCluster
 
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
         dask.config.set(
             {"distributed.deploy.lost-worker-timeout": "10 minutes"}

@@ -103,7 +103,7 @@ def warn_of_strays(
     """``rest`` is the period of the other times, and ``tick`` is one of the strays."""
     period = f", which run from {axis.value(rest[0])} to {axis.value(rest[1])}" if rest else ""
     warn(
-        f"{where} has {counted(count, 'time')} far from the others{period}, such as "
+        f"{where}: {counted(count, 'time is', 'times are')} far from the others{period}, such as "
         f"{axis.value(tick)} for {whose!r}. They are used as they are. Correct any that is mistyped."
     )
 

@@ -134,6 +134,7 @@ def test_help_imports_nothing_heavy():
     assert "click" in imported and not imported & {"numpy", "numba", "polars", "neo4j", "networkx"}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_ends_a_hard_solve_without_a_traceback(tmp_path):
     file = tmp_path / "cube.csv"

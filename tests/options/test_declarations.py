@@ -9,6 +9,7 @@ import pytest
 
 import tardis_graphdb as tg
 from tardis_graphdb.cli.declare import GROUPS
+from tardis_graphdb.cli.main import tardis
 from tardis_graphdb.options.commands import COMMANDS
 from tools import generate
 
@@ -50,7 +51,8 @@ def test_messages_name_only_options_that_exist():
     calls = (node for tree in SOURCES.values() for node in ast.walk(tree) if isinstance(node, ast.Call))
     first = [call.args[0] for call in calls if getattr(call.func, "id", None) == "named"]
     names = {one.value.rstrip("_") for one in first if isinstance(one, ast.Constant)}
-    assert len(names) > 30 and names - DECLARED == set()
+    of_report = {option.name for option in tardis.get_command(None, "report").params}
+    assert len(names) > 30 and names - DECLARED - of_report == set()
 
 
 def test_only_the_command_line_spells_flags():

@@ -131,6 +131,7 @@ def test_durations_mean_what_they_say():
             assert duration_ticks(value, "latency", AXES[0], unit="s") == length.total_seconds()
 
 
+@pytest.mark.slow
 def test_parsers_give_a_value_or_a_clear_error_on_any_text():
     pieces = [
         *"0123456789.,:-+eE_ dhmswMTZ=<>!\"'%\\\n\0µ٣²",

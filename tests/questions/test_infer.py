@@ -164,7 +164,7 @@ def test_row_order_changes_nothing():
 def test_a_cluster_gives_the_same_answer(plain):
     from distributed import Client, LocalCluster
 
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with LocalCluster(n_workers=1, threads_per_worker=2, **settings) as cluster, Client(cluster) as client:
         assert infer(scheduler=client).to_json() == plain.to_json()
 

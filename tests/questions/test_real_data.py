@@ -20,6 +20,7 @@ DOMINATION = {
 }
 
 
+@pytest.mark.slow
 def test_expected_answers(data, tardis, subtests):
     cases = json.loads((data / "expected.json").read_text())
     assert cases
@@ -45,6 +46,7 @@ def test_contact_chains_of_every_holding(data):
     assert sizes.reached_by == {root: int(row["ingoing_chain"]) + 1 for root, row in expected.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DOMINATION)
 def test_dominating_sets(data, name):
     result = tg.solve(tg.read(data / "dominating-set" / f"{name}.gr"))

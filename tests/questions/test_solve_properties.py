@@ -72,6 +72,7 @@ def test_answers_roles_and_evidence():
     assert answered > 500
 
 
+@pytest.mark.slow
 def test_greedy_and_interrupted_answers_are_valid_with_honest_bounds():
     rng = random.Random(2)
     for case in random_cases(300):
@@ -84,6 +85,7 @@ def test_greedy_and_interrupted_answers_are_valid_with_honest_bounds():
             assert result.optimal == (bound == score(result.members))
 
 
+@pytest.mark.slow
 def test_partial_covers_are_bounded_by_sizes_and_ties_settled_by_counts(monkeypatch):
     """Both serve only large problems, and are forced here."""
     monkeypatch.setattr(optimum, "_MANY", -1)

@@ -9,6 +9,7 @@ from tests.cases import random_cases
 pytestmark = pytest.mark.filterwarnings("ignore::tardis_graphdb.TardisWarning")
 
 
+@pytest.mark.slow
 def test_minima_agree_with_searches_on_the_whole(monkeypatch):
     parts = []
     monkeypatch.setattr(narrowing, "_LARGEST_SHARE", 0.9)

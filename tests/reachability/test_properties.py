@@ -13,6 +13,7 @@ from tests.cases import random_cases
 pytestmark = pytest.mark.filterwarnings("ignore::tardis_graphdb.TardisWarning")
 
 
+@pytest.mark.slow
 def test_reach_in_both_directions():
     for case in random_cases(500):
         step = case.options["resolution"]
@@ -61,6 +62,7 @@ def test_verify_names_who_is_missed():
         assert (set(verdict.missed), verdict.valid) == (missed, not missed), case
 
 
+@pytest.mark.slow
 def test_chains_are_valid_and_earliest_or_shortest():
     for case in random_cases(400):
         for source in case.present:

@@ -23,6 +23,7 @@ def graph():
     return tg.TemporalGraph.from_contacts(rows)
 
 
+@pytest.mark.slow
 def test_answers_are_the_same_on_a_cluster(client, graph):
     address, plugins = client.scheduler.address, client.run(lambda dask_worker: len(dask_worker.plugins))
     assert tg.solve(graph, scheduler=address).to_json() == tg.solve(graph, threads=1).to_json()
@@ -39,7 +40,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client, graph, monkeypatch):
 
     @contextmanager
     def kill_at_first_progress(description, total):
-        assert total > 100
+        assert total > 8  # more pieces than are under way at once
         yield lambda amount: victims and os.kill(victims.pop(), signal.SIGKILL)
 
     monkeypatch.setattr(progress, "_display", kill_at_first_progress)

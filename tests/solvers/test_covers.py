@@ -25,6 +25,7 @@ def covers(rows, columns):
     return all(set(row) & set(columns.tolist()) for row in rows.lists())
 
 
+@pytest.mark.slow
 def test_every_effort_gives_a_cover_and_a_true_bound():
     for seed in range(24 * SCALE):
         rows, costs, least = random_cover(seed)

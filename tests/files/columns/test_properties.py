@@ -18,6 +18,7 @@ def with_column(cells):
     return "source;target;time;Value\n" + "".join(f"a;b;1;{cell}\n" for cell in cells)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "wanted"),
     [

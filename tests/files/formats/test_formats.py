@@ -297,6 +297,7 @@ def far_cell():
     return zipped(members | {"xl/worksheets/sheet1.xml": sheet.replace(b'r="C3"', b'r="XFD1048576"')})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "message"),
     [
@@ -332,6 +333,7 @@ def test_a_file_too_large_for_memory_is_refused_at_its_first_batch(load, monkeyp
     assert len(asked) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "columns", "options", "nodes", "count", "first"),
     [

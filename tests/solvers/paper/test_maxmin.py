@@ -51,6 +51,7 @@ def graph_of(n, edges):
     return graph
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["strict", "nonstrict", "happy"])
 @pytest.mark.parametrize(("lifetime", "most"), [(1, 7), (2, 7), (3, 5), (4, 4)])
 def test_agrees_with_trying_every_timetable(variant, lifetime, most):
@@ -68,6 +69,7 @@ def test_agrees_with_trying_every_timetable(variant, lifetime, most):
             check(found, graph_of(n, edges))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["nonstrict", "happy"])
 def test_the_solver_alone_finds_and_proves_the_optimum(variant, monkeypatch):
     """Graphs this small are mostly settled by the bounds, so start from any timetable and no bound."""

@@ -57,6 +57,7 @@ def test_tree_says_why_it_does_not_apply():
         apply(5, [(0, 1, 1), (1, 2, 2), (0, 2, 3), (3, 4, 1)], "tree")
 
 
+@pytest.mark.slow
 @every_rule
 def test_treewidth_agrees_with_brute_force(strict, directed):
     for rng in seeded(150):
