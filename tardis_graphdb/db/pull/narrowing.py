@@ -63,10 +63,15 @@ def narrowing(connection: Connection, tx: Tx, found: Fit, analysis: Analysis, wa
         return Narrowing()
     types = {one.shape[name].type for one in holders for name in (one.start, one.end) if name in one.shape}
     exact = sorted(types - {"DURATION"})[0]
-    oddities = [_oddities(tx, found, one, exact) for one in holders]
+    indexed = _indexed(connection, holders) if windowed and not timing.lasting else set()
+    oddities = [
+        (0, 0)
+        if one.name in indexed and _vouched(connection, tx, found, one, exact)
+        else _oddities(tx, found, one, exact)
+        for one in holders
+    ]
     if any(mixed for mixed, _ in oddities):
         return Narrowing()
-    indexed = _indexed(connection, holders) if windowed and not timing.lasting else set()
     indexed -= {one.name for one, (_, blank) in zip(holders, oddities, strict=True) if blank}
     numeric = timing.kind is NUMBER and analysis.time_format not in _TICKS_A_NUMBER
     to_now = analysis.last is not None and not numeric
@@ -121,6 +126,38 @@ def _oddities(tx: Tx, found: Fit, holder: Holder, exact: str) -> tuple[int, int]
     return mixed, total - mixed
 
 
+def _vouched(connection: Connection, tx: Tx, found: Fit, holder: Holder, exact: str) -> bool:
+    """Whether the index alone shows that every row has a time of the type ``exact``, which spares a scan.
+
+    It must have held every row when Neo4j last measured it, and not have changed since. It is in order of type,
+    so its two ends tell the rest, but for fractions among whole numbers.
+    """
+    sizes = []
+    with suppress(Neo4jFailure):  # not every user may ask
+        sizes = connection.rows(
+            "CALL db.stats.retrieve('GRAPH COUNTS') YIELD data UNWIND data.indexes AS i WITH i "
+            "WHERE i.indexType = 'RANGE' AND i[$kind] = [$name] AND i.properties = [$time] "
+            "AND i.updatesSinceEstimation = 0 RETURN i.totalSize AS size",
+            {
+                "kind": "labels" if holder.is_event else "relationshipTypes",
+                "name": holder.name,
+                "time": holder.start,
+            },
+        )
+    return (
+        bool(sizes)
+        and sizes[0]["size"] == value(tx, f"MATCH {holder.alone} RETURN count(*)")
+        and value(tx, f"RETURN all(t IN {_ends(found, holder)} WHERE t IS :: {exact} AND t = t)")
+    )
+
+
+def _ends(found: Fit, holder: Holder) -> str:
+    """Cypher for the first and the last time in an index."""
+    _, start, _ = found.timing.bindings(*holder.times())
+    ordered = f"MATCH {holder.alone} WHERE {start} IS NOT NULL RETURN {start} ORDER BY {start}"
+    return f"COLLECT {{ {ordered} LIMIT 1 }} + COLLECT {{ {ordered} DESC LIMIT 1 }}"
+
+
 def _indexed(connection: Connection, holders: list[Holder]) -> set[str]:
     """The holders whose times have a range index."""
     if connection.enclosed:
@@ -140,9 +177,7 @@ def _span(tx: Tx, found: Fit, holders: list[Holder], indexed: set[str]) -> tuple
     for holder in holders:
         _, start, end = found.timing.bindings(*holder.times())
         if holder.name in indexed:
-            ordered = f"MATCH {holder.alone} WHERE {start} IS NOT NULL RETURN {start} ORDER BY {start}"
-            pair = f"COLLECT {{ {ordered} LIMIT 1 }} + COLLECT {{ {ordered} DESC LIMIT 1 }}"
-            cypher = f"RETURN [t IN {pair} | {kind.plain('t')}]"
+            cypher = f"RETURN [t IN {_ends(found, holder)} | {kind.plain('t')}]"
         else:
             cypher = (
                 f"MATCH {holder.alone} WITH min({start}) AS first, max({start}) AS last, max({end}) AS over "
@@ -158,7 +193,7 @@ def _window(axis: TimeAxis, latest: int, analysis: Analysis, found: Fit) -> tupl
     first, last = clock.window(analysis, latest)
     linger = 0 if analysis.linger is None else duration_ticks(analysis.linger, "linger", axis, clock.unit)
     room = clock.resolution - 1 + (DAY if found.timing.kind is LOCAL or clock.by_calendar else 0)
-    room += 1 if axis.kind in ("datetime", "decimal") else 0
+    room += axis.kind != "date"  # whole numbers may turn out to have fractions among them
 
     def number(tick: int, outward: int) -> float:
         if found.timing.kind in (ZONED, LOCAL):

@@ -7,7 +7,7 @@ import pytest
 
 import tardis_graphdb as tg
 from tardis_graphdb.db import pages
-from tardis_graphdb.db.pull import contacts
+from tardis_graphdb.db.pull import contacts, narrowing
 from tardis_graphdb.db.pull.graph import pull
 from tardis_graphdb.options.analysis import Analysis
 from tardis_graphdb.questions.asking import ask
@@ -75,12 +75,26 @@ def test_answers_are_those_of_a_whole_pull(db, neo4j, monkeypatch, kind, lasting
 
 
 @pytest.mark.parametrize(("time", "message"), [("'2'", "mixed types"), ("null", "1 bad row")])
-def test_times_outside_the_index_range_are_still_caught(db, neo4j, time, message):
+@pytest.mark.parametrize("before", [False, True])
+def test_times_outside_the_index_range_are_still_caught(db, neo4j, time, message, before):
     fill(db, int, False)
-    index(db)
-    db.query(f"MATCH (a:Person {{id: 1}}) CREATE (a)-[:CONTACT {{time: {time}}}]->(a)")
+    steps = [
+        index,
+        lambda db: db.query(f"MATCH (a:Person {{id: 1}}) CREATE (a)-[:CONTACT {{time: {time}}}]->(a)"),
+    ]
+    for step in reversed(steps) if before else steps:
+        step(db)
     with pytest.raises(tg.InputError, match=message):
         pull(neo4j, Analysis(last=3))
+
+
+def test_a_fraction_at_the_windows_edge_is_kept_without_a_scan(db, neo4j, monkeypatch):
+    fill(db, int, False)
+    db.query("MATCH (a:Person {id: 1}), (b:Person {id: 44}) CREATE (a)-[:CONTACT {time: 34.5}]->(b)")
+    index(db)
+    expected, analysis = tg.solve(db.pull(), last=5).to_table(), Analysis(last=5)
+    monkeypatch.delattr(narrowing, "_oddities")
+    assert ask(pull(neo4j, analysis), analysis).to_table().equals(expected)
 
 
 def test_the_latest_time_is_that_of_the_models_own_contacts(db, neo4j):
