@@ -124,8 +124,9 @@ def _by_sweeps(
         return Sets.sized(np.bincount(own, minlength=len(used) + 1), nodes[np.argsort(own, kind="stable")])
 
     sources = grouped(origins[np.argsort(program.first[origins], kind="stable")])
-    inner = grouped(np.flatnonzero(counted))
-    outer = inner if np.array_equal(counted, targets) else grouped(np.flatnonzero(targets))
+    by_slot = np.argsort(program.last)  # so that counting reads memory in order
+    inner = grouped(by_slot[counted[by_slot]])
+    outer = inner if np.array_equal(counted, targets) else grouped(by_slot[targets[by_slot]])
     sweep = _Sweep(
         course, program, sources, *(Sets(own.offsets, program.last[own.items]) for own in (inner, outer))
     )

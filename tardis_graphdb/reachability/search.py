@@ -50,7 +50,7 @@ class _Scratch:
             *(timeline.n, timeline.n + timeline.places - timeline.groups),
             *(rule.wait, rule.span, rule.linger, timeline.backward),
             *(_NONE if times is None else times for times in (course.earliest, course.deadline)),
-            *(exposure.lists, exposure.offsets, exposure.low, exposure.high, room),
+            *(course.exposure and exposure.lists, exposure.offsets, exposure.low, exposure.high, room),
             wanted,
         )
         sources = np.ascontiguousarray(sources, np.int32)

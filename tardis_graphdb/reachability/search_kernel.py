@@ -113,7 +113,7 @@ def search(
     backward: bool,
     earliest: np.ndarray,
     deadline: np.ndarray,
-    lists: np.ndarray,
+    lists: np.ndarray | None,
     windows: np.ndarray,
     low: np.ndarray,
     high: np.ndarray,
@@ -134,8 +134,9 @@ def search(
     """Search from each run of ``together`` sources in turn. Return the searches done and the work spent.
 
     Sources, ``wanted`` and ``found`` are carriers, and those of one search have one strain. ``lists``, ``windows``,
-    ``low`` and ``high`` are the arrays of an ``Exposure``, and one exposure makes at most ``room`` spells. Empty
-    ``earliest``, ``deadline`` and ``lists`` mean none. Nothing lingers in the places from ``first_group`` on.
+    ``low`` and ``high`` are the arrays of an ``Exposure``, and one exposure makes at most ``room`` spells. Without
+    ``lists``, those branches are not compiled. Empty ``earliest`` and ``deadline`` mean none.
+    Nothing lingers in the places from ``first_group`` on.
 
     Each search appends to ``found`` the ``wanted`` carriers that it reaches in time, with their first spells, and
     its size goes to ``sizes``: ``GAVE_UP`` if it met more than ``limit`` nodes, or ``NO_ROOM`` if ``spells`` is
@@ -143,7 +144,7 @@ def search(
     state with ``stamp + 2i``, and one more once reached.
     """
     used = work = 0
-    tested = len(lists) > 0
+    tested = lists is not None
     for index in range(len(sizes)):
         if work >= effort or used + n > len(found):
             return index, work
@@ -154,7 +155,7 @@ def search(
         for k in range(index * together, (index + 1) * together):
             v = sources[k] - base
             leaves = earliest[v] if len(earliest) else -FOREVER
-            own = lists[base + v] if tested else -1
+            own = lists[base + v] if lists is not None else -1
             state[v, _STAMP], state[v, _COVERED] = reached, -FOREVER - 1
             state[v, _LAST_START], state[v, _LAST_END] = leaves if own < 0 else FOREVER, FOREVER
             state[v, _LAST_TIE] = 0
@@ -175,7 +176,7 @@ def search(
                 v << 32,
             )
             count, pending = count + 1, pending + 1
-            if own >= 0 and (backward or span >= wait):
+            if lists is not None and own >= 0 and (backward or span >= wait):
                 for j in range(windows[own], windows[own + 1]):
                     x, y = (low[j], high[j]) if backward else (low[j] + wait, _later(high[j], span))
                     _begin(spells, heap, count, pending, v, -1, leaves, FOREVER, max(x, leaves), y, v << 32)
@@ -242,7 +243,7 @@ def search(
                     state[w, _STAMP], state[w, _COVERED] = seen, -FOREVER
                     state[w, _LAST_START] = FOREVER if w < n else -FOREVER
                     state[w, _NEXT_VISIT], state[w, _COVERER] = offsets[w] if w >= n else 0, -1
-                own = lists[base + w] if tested and w < n else -1
+                own = lists[base + w] if lists is not None and w < n else -1
                 if w >= n and span == FOREVER and tested and y + linger <= state[w, _COVERED]:
                     continue
                 if w >= n:
@@ -266,7 +267,7 @@ def search(
                             spells, heap, count, pending, w, parent, x, shed, x + wait, _later(y, span), tie
                         )
                         count, pending = count + 1, pending + 1
-                elif not backward:
+                elif lists is not None and not backward:
                     for j in range(windows[own], windows[own + 1]):
                         a, b = max(x, low[j]), min(y, high[j])
                         if a <= b and _is_new(state, w, a + wait, _later(b, span), tie):
@@ -284,7 +285,7 @@ def search(
                                 tie,
                             )
                             count, pending = count + 1, pending + 1
-                elif span >= wait and _is_new(state, w, x + wait, _later(y, span), tie):
+                elif lists is not None and span >= wait and _is_new(state, w, x + wait, _later(y, span), tie):
                     for j in range(windows[own], windows[own + 1]):
                         a, b = max(x + wait, low[j]), min(_later(y, span), high[j])
                         if a > b:

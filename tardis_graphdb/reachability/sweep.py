@@ -125,6 +125,16 @@ def _put(bits: np.ndarray, node: int) -> None:
     bits[np.uint32(node) >> np.uint32(3)] |= 1 << (node & 7)
 
 
+@part
+def _unsettled(source: np.ndarray, target: np.ndarray, backward: bool, ready: np.ndarray, k: int) -> int:
+    """The next contact with an end that is not known to pass on. Most of a sweep is this loop."""
+    m, step = len(source), -1 if backward else 1
+    i = m - 1 - k if backward else k
+    while k < m and _has(ready, source[np.uint64(i)]) & _has(ready, target[np.uint64(i)]):
+        i, k = i + step, k + 1
+    return k
+
+
 @kernel
 def _sweep(
     source: np.ndarray,
@@ -179,6 +189,7 @@ def _sweep(
             if noting and passes:
                 used[i] = True
             if from_u & from_v:
+                k = k if noting else _unsettled(source, target, backward, ready, k)
                 continue
             if not passes:
                 for _ in range((1 + both_ways) * (wait == 0 and not from_v)):
