@@ -85,7 +85,12 @@ def _kill_in_mid_sweep(client: distributed.Client, seen: list[object], over: thr
 
 def _on_cluster(path: Path, cap: int, *, kill: bool) -> Counter[str]:
     """Print a row, and return the workers' seconds by kind of task."""
-    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 30, "threads_per_worker": 1}
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "silence_logs": 30,
+        "threads_per_worker": 1,
+    }
     settings |= {
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
         "local_directory": str(path.parent),

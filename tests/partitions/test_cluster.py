@@ -95,7 +95,12 @@ def test_what_cannot_be_partitioned_is_said_and_still_answered(client, path, mon
 
 def test_a_cluster_that_loses_every_worker_is_not_waited_for(path, monkeypatch):
     monkeypatch.setattr(cluster, "STALL_SECONDS", 0)
-    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50, "processes": False}
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "silence_logs": 50,
+        "processes": False,
+    }
     with LocalCluster(n_workers=1, protocol="tcp", **settings) as own:
         trace = relation.PartitionedRelation.trace
 
