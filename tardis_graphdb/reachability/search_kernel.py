@@ -244,7 +244,8 @@ def search(
                     state[w, _LAST_START] = FOREVER if w < n else -FOREVER
                     state[w, _NEXT_VISIT], state[w, _COVERER] = offsets[w] if w >= n else 0, -1
                 own = lists[base + w] if lists is not None and w < n else -1
-                if w >= n and span == FOREVER and tested and y + linger <= state[w, _COVERED]:
+                needless = _COVERED if span == FOREVER else _COVERED_TWICE
+                if w >= n and (tested or span != FOREVER) and y + linger <= state[w, needless]:
                     continue
                 if w >= n:
                     _begin(
