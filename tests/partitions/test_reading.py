@@ -66,7 +66,7 @@ SAME = {
     "no order": (line(f"0{k % 9 + 1}/03/2024" for k in range(30)), {}, {}, "Say which"),
     "numbers like dates": (line(int(f"{day:%Y%m%d}") for day in DAYS), {}, {}, "kept as numbers"),
     "only some like dates": (line(range(20240320, 20240350)), {}, {"latency": 1}, ""),
-    "a stray time": (changed(line(DAYS), "time", {25: date(1924, 3, 1)}), {}, {}, "1 time far from"),
+    "a stray time": (changed(line(DAYS), "time", {25: date(1924, 3, 1)}), {}, {}, "1 time is far from"),
     "bad rows": (changed(line(), "target", {2: None, 16: "NA", 17: ""}), {}, {}, "rows 3, 17, 18"),
     "skipped rows": (
         changed(line(), "time", dict.fromkeys(range(6, 15))),
