@@ -152,6 +152,7 @@ def test_a_2_gadget_has_one_colouring_up_to_the_order_of_times(kind):
     assert len(colourings) == 6
 
 
+@pytest.mark.slow
 def test_a_nice_timetable_needs_k_sources_exactly_if_its_choice_is_unsatisfiable():
     seen = Counter()
     for rng in seeded(20):

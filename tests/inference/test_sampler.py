@@ -14,6 +14,7 @@ from tardis_graphdb.solvers.timer import Timer
 from .enumeration import Parameters, fates, from_priors, posterior, tallied, tiny_model
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_each_conditional_is_exact(seed):
     rng = np.random.default_rng(seed)

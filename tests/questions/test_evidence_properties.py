@@ -141,6 +141,7 @@ def check_chains(outbreak, result, members, explained):
     } == explained
 
 
+@pytest.mark.slow
 def test_ties_without_a_laboratory_prefer_early_targets():
     checked = 0
     for case in random_cases(500):

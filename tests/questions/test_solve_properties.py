@@ -126,6 +126,7 @@ def test_a_partial_cover_of_well_mixed_people_takes_few_rows(parts, fewest):
     assert tg.solve(graph, cover="90%", time_limit=1e-9).size == fewest
 
 
+@pytest.mark.slow
 def test_at_most_decides():
     for case in random_cases(150, most=10, plain=True):
         least = next(len(s) for s in naive.subsets(case.nodes) if naive.reached(case.sets, s) == case.present)
@@ -135,6 +136,7 @@ def test_at_most_decides():
             assert result.size <= k if result.enough else result.lower_bound > k
 
 
+@pytest.mark.slow
 def test_as_many_previous_members_stay_as_can():
     rng = random.Random(3)
     for case in random_cases(300):
@@ -162,6 +164,7 @@ def test_members_depend_on_neither_row_order_nor_threads_nor_id_type():
         assert expected.optimal and other.members == [str(member) for member in expected.members]
 
 
+@pytest.mark.slow
 def test_every_node_names_the_member_that_reaches_it_first_by_a_valid_chain():
     for case in random_cases(400):
         case.options.pop("candidates", None)

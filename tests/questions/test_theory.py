@@ -37,6 +37,7 @@ def rows_of_kind(rng, n, kind):
     return [(u, v, t, t + rng.choice([0, 0, 0, 1, 6])) for u, v, t in rows] if lasting else rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["points", "directed", "intervals", "visits"])
 def test_info_agrees_with_the_definitions(kind):
     for rng in seeded(80):

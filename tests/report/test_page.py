@@ -17,6 +17,7 @@ PAGE = Path("report.html")
 LINE = tg.TemporalGraph.from_contacts([("a", "b", 1), ("b", "c", 2), ("c", "d", 3)], directed=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("question", "headline", "status", "also"),
     [

@@ -9,6 +9,8 @@ import pytest
 import tardis_graphdb as tg
 from tardis_graphdb.runtime import progress
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def graph():
@@ -23,7 +25,6 @@ def graph():
     return tg.TemporalGraph.from_contacts(rows)
 
 
-@pytest.mark.slow
 def test_answers_are_the_same_on_a_cluster(client, graph):
     address, plugins = client.scheduler.address, client.run(lambda dask_worker: len(dask_worker.plugins))
     assert tg.solve(graph, scheduler=address).to_json() == tg.solve(graph, threads=1).to_json()

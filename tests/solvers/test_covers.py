@@ -50,6 +50,7 @@ def test_each_maxsat_attempt_and_the_local_search_find_the_minimum(attempt):
         )
 
 
+@pytest.mark.slow
 def test_at_most_decides_on_a_cover_that_the_reductions_leave():
     for seed in (seed for seed in range(15 * SCALE) if seed % 3):
         rows, _, least = random_cover(seed)

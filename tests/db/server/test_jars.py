@@ -22,6 +22,8 @@ LISTED = jars.listed(VERSION)
 LATE = LISTED[150]
 COMPILER = jars.listed("compiler")
 
+pytestmark = pytest.mark.slow
+
 
 class Repository(BaseHTTPRequestHandler):
     def do_GET(self):
@@ -160,7 +162,6 @@ def test_a_mirrors_password_is_not_repeated(repository, monkeypatch):
     assert "hunter2" not in str(caught.value)
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("mvn"), reason="Maven is not installed")
 @pytest.mark.parametrize("maven", ["installed", "4.0.0-rc-4"])
 def test_maven_fetches_exactly_the_listed_jars(cache, tmp_path, monkeypatch, maven):

@@ -19,6 +19,8 @@ from tardis_graphdb.db.server.local import LocalServer
 
 COUNT = "MATCH (n:Kept) RETURN count(n) AS n"
 
+pytestmark = pytest.mark.database
+
 
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):

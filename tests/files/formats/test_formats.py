@@ -355,6 +355,7 @@ def test_outside_data(data, name, columns, options, nodes, count, first):
     assert (len(graph), len(graph.start), times(graph)[0]) == (nodes, count, first)
 
 
+@pytest.mark.slow
 def test_parquet_with_named_columns_and_as_a_table_of_tests(tmp_path):
     contacts, tests = tmp_path / "contacts.parquet", tmp_path / "tests.parquet"
     pl.DataFrame({"a": ["x"], "b": ["y"], "when": [5], "note": ["n"]}).write_parquet(contacts)

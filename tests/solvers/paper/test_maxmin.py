@@ -118,6 +118,7 @@ def test_the_petersen_graph_beats_its_independent_set_from_lifetime_3():
     check(found[-1], nx.petersen_graph())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("variant", "lifetime"), [("nonstrict", 3), ("happy", 3), ("happy", 4)])
 def test_thirty_edges_are_proven(variant, lifetime):
     found = maxmin(nx.dodecahedral_graph(), lifetime, variant)
@@ -174,6 +175,7 @@ def test_the_time_limit_leaves_a_timetable_and_both_bounds(variant, lifetime):
     check(found, graph, exactly=False)
 
 
+@pytest.mark.slow
 def test_every_form_of_graph_gives_one_timetable():
     pairs = [(str(u), str(v)) for u, v in nx.petersen_graph().edges]
     shuffled = [pair[::-1] for pair in random.Random(0).sample(pairs, len(pairs))]

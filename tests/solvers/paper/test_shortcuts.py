@@ -16,6 +16,7 @@ from .examples import any_edges, apply, assert_minimum, forest_edges, met, seede
 every_rule = pytest.mark.parametrize(("strict", "directed"), list(product([True, False], repeat=2)))
 
 
+@pytest.mark.slow
 @every_rule
 def test_tree_agrees_with_brute_force(strict, directed):
     for rng in seeded(150):
@@ -39,6 +40,7 @@ def test_tree_where_the_printed_algorithm_fails(contacts, strict, size):
     assert len(members) == size
 
 
+@pytest.mark.slow
 def test_tree_gives_the_same_set_when_compiled(monkeypatch):
     rng = random.Random(0)
     contacts = timed(rng, forest_edges(rng, 500), 6)
@@ -119,6 +121,7 @@ def alternating(rng, n):
     return [(order[i], order[i + 1], t) for t, order in enumerate(orders) for i in range(0, n - 1, 2)]
 
 
+@pytest.mark.slow
 @every_rule
 def test_auto_settles_minimum_sets_and_its_bound_and_candidates_hold(strict, directed):
     used = set()
@@ -172,6 +175,7 @@ def test_candidates_are_not_shrunk_where_the_lemma_fails():
     assert apply(3, [(0, 1, 1), (2, 1, 2)], "exact", directed=True).candidates.all()
 
 
+@pytest.mark.slow
 def test_structure_is_the_same_across_blocks():
     """Forests, properness and earliest edges on timelines that span several blocks of rows."""
     rng = np.random.default_rng(0)
