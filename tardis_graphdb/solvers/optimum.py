@@ -125,7 +125,8 @@ class Optimiser:
 
     def _by_sizes(self, question: Question, best: Answer) -> Answer:
         members, bound = by_sizes(question, best.score, self.timer, self.workers)
-        return best.or_better(self._checked(question, best.members if members is None else members, bound))
+        found = best._replace(bound=bound) if members is None else self._checked(question, members, bound)
+        return best.or_better(found)
 
     def _choose(self, question: Question, effort: Effort) -> Choice:
         exact = effort == Effort.EXACT

@@ -39,7 +39,7 @@ class Rows:
         self._timer = timer or Timer()
         self.targets, self.sets = relation.given_rows()
         self.known = mask_of(self.targets, relation.height)
-        self.searched, self._given = False, len(self.targets)
+        self._given = len(self.targets)
         self._shared, self._workers = (relation, candidates), workers
         self._longer_than = np.zeros(relation.height, np.int64)
         self._limits: defaultdict[int, int] = defaultdict(lambda: _FIRST_LIMIT)
@@ -52,9 +52,14 @@ class Rows:
         return self._shared[0].lateness()
 
     @property
+    def searched(self) -> bool:
+        """Whether there are rows beyond those that were given."""
+        return len(self.targets) > self._given
+
+    @property
     def _late(self) -> bool:
         """The first rows are always found, as they make a good answer of a useless one."""
-        return len(self.targets) > self._given and self._timer.left < -GRACE
+        return self.searched and self._timer.left < -GRACE
 
     def grow(self, missing: np.ndarray, *, eagerly: bool = False) -> None:
         """Add the rows of the hardest ``missing`` targets: at least one of each strain, if there is time.
@@ -144,4 +149,4 @@ class Rows:
         memory.require(_BYTES_AN_ENTRY * entries, "This cover", way_out)
         self.sets = Sets.joined([self.sets, *(sets for _, sets in found)])
         self.targets = np.concatenate([self.targets, *(whole for whole, _ in found)])
-        self.known[self.targets] = self.searched = True
+        self.known[self.targets] = True
